@@ -105,11 +105,15 @@ func (p *process) kill() {
 func (p *process) result() *qanatv1.Result {
 	p.t.Helper()
 	p.wantExit(0)
-	dir := p.cmd.Args[slices.Index(p.cmd.Args, "--out")+1]
+	return readResult(p.t, p.cmd.Args[slices.Index(p.cmd.Args, "--out")+1])
+}
+
+func readResult(t *testing.T, dir string) *qanatv1.Result {
+	t.Helper()
 	text, err := os.ReadFile(filepath.Join(dir, "result.json"))
-	must(p.t, err)
+	must(t, err)
 	result := &qanatv1.Result{}
-	must(p.t, protojson.Unmarshal(text, result))
+	must(t, protojson.Unmarshal(text, result))
 	return result
 }
 

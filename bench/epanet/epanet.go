@@ -71,6 +71,18 @@ func (p *Project) Solve(links []int32, diameters []float64) ([]float64, error) {
 	return p.values, nil
 }
 
+// Run solves a newly opened project over its duration. It gives visit each time,
+// in seconds, with the heads then, which are valid during that call.
+func (p *Project) Run(visit func(seconds int64, heads []float64)) error {
+	for time, length := C.long(0), C.long(1); length > 0; {
+		if code := C.step(p.toolkit, &time, &length, (*C.double)(&p.values[0])); code > 100 || code == 1 {
+			return fmt.Errorf("EPANET did not solve the network after %d s: code %d", time, code)
+		}
+		visit(int64(time), p.values)
+	}
+	return nil
+}
+
 // Flow returns the flow in a link, counted from 1. It is zero if the link is closed.
 func (p *Project) Flow(link int) float64 { return float64(C.link_flow(p.toolkit, C.int(link))) }
 

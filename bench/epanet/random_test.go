@@ -22,11 +22,17 @@ var networks = flag.Uint64("networks", 1000, "the number of random networks to c
 // state is heads in m by node, and flows in L/s by link.
 type state struct{ heads, flows []float64 }
 
-func TestRandomNetworksMatchEPANET(t *testing.T) {
+func libraryOrSkip(t *testing.T) string {
+	t.Helper()
 	library := os.Getenv("QANAT_EPANET_LIBRARY")
 	if library == "" {
 		t.Skip("QANAT_EPANET_LIBRARY is not set")
 	}
+	return library
+}
+
+func TestRandomNetworksMatchEPANET(t *testing.T) {
+	library := libraryOrSkip(t)
 	path := filepath.Join(t.TempDir(), "random.inp")
 	var agreed, unsolved, undeliverable, excused uint64
 	for seed := range *networks {

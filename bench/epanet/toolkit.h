@@ -13,6 +13,7 @@ typedef struct {
     int (*openH)(void *);
     int (*initH)(void *, int);
     int (*runH)(void *, long *);
+    int (*nextH)(void *, long *);
     int (*getcount)(void *, int, int *);
     int (*setoption)(void *, int, double);
     int (*getnodeindex)(void *, const char *, int *);
@@ -27,7 +28,7 @@ static toolkit *load(const char *path) {
     void *library = dlopen(path, RTLD_NOW);
     toolkit *t = calloc(1, sizeof *t);
     if (library && t && FIND(createproject) && FIND(deleteproject) && FIND(open) && FIND(setreport) &&
-        FIND(setstatusreport) && FIND(openH) && FIND(initH) && FIND(runH) && FIND(getcount) && FIND(setoption) &&
+        FIND(setstatusreport) && FIND(openH) && FIND(initH) && FIND(runH) && FIND(nextH) && FIND(getcount) && FIND(setoption) &&
         FIND(getnodeindex) && FIND(getnodevalues) && FIND(getlinkvalue) && FIND(setlinkvalue) &&
         t->createproject(&t->project) == 0) {
         return t;
@@ -67,6 +68,14 @@ static int solve(toolkit *t, int count, const int *links, const double *diameter
     t->initH(t->project, 0); // 0: keep the flows
     int code = t->runH(t->project, &time);
     t->getnodevalues(t->project, HEAD, heads);
+    return code;
+}
+
+// step solves the present time of a run, and gives the length of the step to the next.
+static int step(toolkit *t, long *time, long *length, double *heads) {
+    int code = t->runH(t->project, time);
+    t->getnodevalues(t->project, HEAD, heads);
+    t->nextH(t->project, length);
     return code;
 }
 

@@ -26,6 +26,9 @@ func (*Project) Node(string) int { return -1 }
 // Solve fails.
 func (*Project) Solve([]int32, []float64) ([]float64, error) { return nil, errNoCgo }
 
+// Run fails.
+func (*Project) Run(func(int64, []float64)) error { return errNoCgo }
+
 // Flow returns zero.
 func (*Project) Flow(int) float64 { return 0 }
 

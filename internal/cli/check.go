@@ -30,7 +30,7 @@ It takes the flags of run that define a job. An EPANET file with none is read as
 		RunE: func(command *cobra.Command, args []string) error {
 			load := spec.load
 			if len(spec.sizing.given()) == 0 && !isJobFile(args[0], true) {
-				load = simulationInput
+				load = func(network string) (input, error) { return simulationInput(network, "") }
 			}
 			in, err := load(args[0])
 			if err != nil {

@@ -42,23 +42,25 @@ Ctrl-C stops it early and writes the best design so far.`,
 
 func newSimulate() *cobra.Command {
 	var r runner
+	var at string
 	command := &cobra.Command{
 		Use:     "simulate NETWORK.inp",
 		Short:   "Solve a network as it stands",
-		Long:    "Solve an EPANET network as it stands, at time zero, and write its heads and flows.",
-		Example: "  qanat simulate out/design.inp --out check",
+		Long:    "Solve an EPANET network as it stands, at time zero or another, and write its heads and flows.",
+		Example: "  qanat simulate out/design.inp --out check\n  qanat simulate network.inp --at 6am",
 		Args:    oneArgument("an EPANET file"),
 		RunE: func(command *cobra.Command, args []string) error {
 			if isJobFile(args[0], false) {
 				return badInputf("%s is a job file; use 'qanat run' for it, or give an EPANET file", args[0])
 			}
-			in, err := simulationInput(args[0])
+			in, err := simulationInput(args[0], at)
 			if err != nil {
 				return err
 			}
 			return r.run(command, in)
 		},
 	}
+	command.Flags().StringVar(&at, "at", "", "solve this `TIME` of the file's run, such as 6, 6:30, 30:00 or 6am (default: 0)")
 	r.register(command)
 	return command
 }

@@ -44,8 +44,8 @@ func networkInput(spec *qanatv1.JobSpec, network string) (input, error) {
 }
 
 // simulationInput makes the job that solves an EPANET file as it stands.
-func simulationInput(network string) (input, error) {
-	simulation := &qanatv1.NetworkSimulation{Network: &qanatv1.NetworkSource{Inp: network}}
+func simulationInput(network, at string) (input, error) {
+	simulation := &qanatv1.NetworkSimulation{Network: &qanatv1.NetworkSource{Inp: network}, At: at}
 	return networkInput(&qanatv1.JobSpec{Kind: &qanatv1.JobSpec_NetworkSimulation{NetworkSimulation: simulation}}, network)
 }
 

@@ -146,6 +146,18 @@ func (n *Network) Joint(number int) Joint {
 	}
 }
 
+// Operate sets a link. Of a pipe it sets only the passage.
+func (n *Network) Operate(l Link, op Operation) {
+	switch l.Kind {
+	case PipeLink:
+		n.Pipes[l.Index].Passage = op.Passage
+	case PumpLink:
+		n.Pumps[l.Index].Operation = op
+	case ValveLink:
+		n.Valves[l.Index].Operation = op
+	}
+}
+
 // Plain reports whether the network has only pipes and fixed demands, so that
 // Compile takes it.
 func (n *Network) Plain() bool {

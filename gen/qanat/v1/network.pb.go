@@ -22,11 +22,14 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// Solves a network as it stands, at time zero.
+// Solves a network as it stands, at one time.
 type NetworkSimulation struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The network.
-	Network       *NetworkSource `protobuf:"bytes,1,opt,name=network,proto3" json:"network,omitempty"`
+	Network *NetworkSource `protobuf:"bytes,1,opt,name=network,proto3" json:"network,omitempty"`
+	// The time of an EPANET file's run to solve: hours from its start, such as "6",
+	// "6:30" or "30:00", or a time of day, such as "6am". The default is time zero.
+	At            string `protobuf:"bytes,2,opt,name=at,proto3" json:"at,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -66,6 +69,13 @@ func (x *NetworkSimulation) GetNetwork() *NetworkSource {
 		return x.Network
 	}
 	return nil
+}
+
+func (x *NetworkSimulation) GetAt() string {
+	if x != nil {
+		return x.At
+	}
+	return ""
 }
 
 // Chooses pipe sizes from a catalogue at least cost.
@@ -994,9 +1004,10 @@ var File_qanat_v1_network_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_network_proto_rawDesc = "" +
 	"\n" +
-	"\x16qanat/v1/network.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x15qanat/v1/demand.proto\x1a\x13qanat/v1/file.proto\x1a\x1dqanat/v1/network_source.proto\"N\n" +
+	"\x16qanat/v1/network.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x15qanat/v1/demand.proto\x1a\x13qanat/v1/file.proto\x1a\x1dqanat/v1/network_source.proto\"^\n" +
 	"\x11NetworkSimulation\x129\n" +
-	"\anetwork\x18\x01 \x01(\v2\x17.qanat.v1.NetworkSourceB\x06\xbaH\x03\xc8\x01\x01R\anetwork\"\xe4\x05\n" +
+	"\anetwork\x18\x01 \x01(\v2\x17.qanat.v1.NetworkSourceB\x06\xbaH\x03\xc8\x01\x01R\anetwork\x12\x0e\n" +
+	"\x02at\x18\x02 \x01(\tR\x02at\"\xe4\x05\n" +
 	"\rNetworkSizing\x129\n" +
 	"\anetwork\x18\x01 \x01(\v2\x17.qanat.v1.NetworkSourceB\x06\xbaH\x03\xc8\x01\x01R\anetwork\x12$\n" +
 	"\acatalog\x18\x02 \x01(\tB\n" +

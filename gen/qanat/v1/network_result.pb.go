@@ -312,8 +312,10 @@ type NetworkResult struct {
 	CheckOnly bool `protobuf:"varint,15,opt,name=check_only,json=checkOnly,proto3" json:"check_only,omitempty"`
 	// The loading, or the set of open hydrants, whose demands design.inp holds.
 	DesignFileLoading string `protobuf:"bytes,16,opt,name=design_file_loading,json=designFileLoading,proto3" json:"design_file_loading,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// The time that the job chose with at, from the start of the run, such as "6:00".
+	At            string `protobuf:"bytes,17,opt,name=at,proto3" json:"at,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *NetworkResult) Reset() {
@@ -454,6 +456,13 @@ func (x *NetworkResult) GetCheckOnly() bool {
 func (x *NetworkResult) GetDesignFileLoading() string {
 	if x != nil {
 		return x.DesignFileLoading
+	}
+	return ""
+}
+
+func (x *NetworkResult) GetAt() string {
+	if x != nil {
+		return x.At
 	}
 	return ""
 }
@@ -1827,7 +1836,7 @@ var File_qanat_v1_network_result_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\n" +
-	"\x1dqanat/v1/network_result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\"\xe7\x05\n" +
+	"\x1dqanat/v1/network_result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\"\xf7\x05\n" +
 	"\rNetworkResult\x12\x14\n" +
 	"\x05sized\x18\x01 \x01(\bR\x05sized\x12#\n" +
 	"\rcritical_node\x18\x02 \x01(\tR\fcriticalNode\x12.\n" +
@@ -1846,7 +1855,8 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\fgiven_design\x18\x0e \x01(\v2\x1b.qanat.v1.GivenDesignResultR\vgivenDesign\x12\x1d\n" +
 	"\n" +
 	"check_only\x18\x0f \x01(\bR\tcheckOnly\x12.\n" +
-	"\x13design_file_loading\x18\x10 \x01(\tR\x11designFileLoading\"\xa3\x01\n" +
+	"\x13design_file_loading\x18\x10 \x01(\tR\x11designFileLoading\x12\x0e\n" +
+	"\x02at\x18\x11 \x01(\tR\x02at\"\xa3\x01\n" +
 	"\n" +
 	"LimitCheck\x12'\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x13.qanat.v1.LimitKindR\x04kind\x12\x0e\n" +

@@ -1,68 +1,107 @@
 package inp
 
-import "github.com/qanat-project/qanat/internal/hydraulics"
+import (
+	"math"
+
+	"github.com/qanat-project/qanat/internal/hydraulics"
+)
 
 const controlLayout = "LINK id status IF NODE id ABOVE|BELOW value, or LINK id status AT TIME|CLOCKTIME time"
 
-// readControls applies, in the order of the file, the controls whose time or tank
-// level is that of time zero. Those on a junction's pressure go to the solver.
+// trigger is what makes a control act.
+type trigger uint8
+
+const (
+	byTime  trigger = iota // once, at a time of the run
+	byClock                // every day, at a time of day
+	byLevel                // whenever a source's level is at or beyond a threshold
+)
+
+// control is one that can be followed without solving the network.
+type control struct {
+	Setting
+	trigger trigger
+	time    Time
+	node    int
+	above   bool
+	level   float64 // m
+}
+
+// next returns when a control is first due from a time on, or the greatest Time if it never is.
+func (c control) next(t times, from Time) Time {
+	switch {
+	case c.trigger == byClock:
+		return from + t.untilClock(from, c.time)
+	case c.trigger == byTime && c.time >= from:
+		return c.time
+	}
+	return math.MaxInt64
+}
+
+// holds reports whether a control's level is reached in a period.
+func (c control) holds(p *Period) bool {
+	level := p.Head(c.node) - p.file.Network.Nodes[c.node].Elevation
+	if tank := p.file.Nodes[c.node].tank; tank != nil {
+		level = tank.level
+	}
+	return level == c.level || level > c.level == c.above
+}
+
+// readControls gives those on a junction's pressure to the solver, and keeps the others for the periods.
 func (r *reader) readControls() error {
-	var idle []record
 	for _, rec := range r.source.records("CONTROLS") {
-		used, err := r.readControl(rec)
-		if err != nil {
+		if rec.is(len(rec.fields)-1, "DISABLED") {
+			continue
+		}
+		if err := r.readControl(rec); err != nil {
 			return err
 		}
-		if !used {
-			idle = append(idle, rec)
-		}
 	}
-	if len(idle) > 0 {
-		r.Notes = append(r.Notes, idle[0].Notef("[CONTROLS] that do not act at time zero are not used (%d in all)", len(idle)))
+	for _, c := range r.controls {
+		if c.Link.Kind == hydraulics.PipeLink && c.Passage != hydraulics.Closed && c.next(r.times, 0) <= r.times.duration {
+			r.Pipes[c.Link.Index].Closed = false
+		}
 	}
 	return nil
 }
 
-func (r *reader) readControl(rec record) (used bool, err error) {
-	if rec.is(len(rec.fields)-1, "DISABLED") {
-		return false, nil
-	}
+func (r *reader) readControl(rec record) (err error) {
 	if err := rec.expect(6, 8, controlLayout); err != nil {
-		return false, err
+		return err
 	}
-	var c hydraulics.Control
+	var c control
 	if c.Link, err = r.linkIn(rec, 1); err != nil {
-		return false, err
+		return err
 	}
 	if c.Operation, err = r.controlledOperation(rec, c.Link); err != nil {
-		return false, err
+		return err
+	}
+	if c.Link.Kind == hydraulics.PipeLink {
+		r.Pipes[c.Link.Index].controls = append(r.Pipes[c.Link.Index].controls, rec)
 	}
 	switch {
-	case rec.is(4, "TIME"):
+	case rec.is(4, "TIME"), rec.is(4, "CLOCKTIME"):
 		seconds, err := readTime(rec)
-		return r.actIf(int64(seconds) == 0, c), err
-	case rec.is(4, "CLOCKTIME"):
-		seconds, err := readTime(rec)
-		return r.actIf(int64(seconds)%day == r.times.startClock%day, c), err
+		if c.time = Time(seconds); rec.is(4, "CLOCKTIME") {
+			c.trigger = byClock
+		}
+		r.controls = append(r.controls, c)
+		return err
 	case !rec.is(6, "ABOVE") && !rec.is(6, "BELOW"):
-		return false, rec.Errorf("the control cannot be read; write %s", controlLayout)
+		return rec.Errorf("the control cannot be read; write %s", controlLayout)
 	}
-	if c.Node, err = r.nodeIn(rec, 5); err != nil {
-		return false, err
+	if c.node, err = r.nodeIn(rec, 5); err != nil {
+		return err
 	}
-	c.Above = rec.is(6, "ABOVE")
-	node := r.Network.Nodes[c.Node]
-	if !node.Source {
-		c.Pressure, err = rec.number(7, r.pressure("the control's pressure"))
-		r.Network.Controls = append(r.Network.Controls, c)
-		return true, err
+	c.trigger, c.above = byLevel, rec.is(6, "ABOVE")
+	if r.Network.Nodes[c.node].Source {
+		c.level, err = rec.number(7, r.units.height("the control's level"))
+		r.controls = append(r.controls, c)
+		return err
 	}
-	level := node.Head - node.Elevation
-	if tank := r.Nodes[c.Node].tank; tank != nil {
-		level = tank.level
-	}
-	threshold, err := rec.number(7, r.units.height("the control's level"))
-	return r.actIf(level == threshold || level > threshold == c.Above, c), err
+	pressure, err := rec.number(7, r.pressure("the control's pressure"))
+	r.Network.Controls = append(r.Network.Controls, hydraulics.Control{Node: c.node, Above: c.above, Pressure: pressure, Link: c.Link, Operation: c.Operation})
+	return err
 }
 
 // controlledOperation also lets a number set a pipe: zero closes it, and more opens it.
@@ -75,14 +114,4 @@ func (r *reader) controlledOperation(rec record, link hydraulics.Link) (hydrauli
 		return hydraulics.Operation{Passage: hydraulics.Closed}, nil
 	}
 	return r.running(link, 0), nil
-}
-
-func (r *reader) actIf(acts bool, c hydraulics.Control) bool {
-	if acts {
-		r.operate(c.Link, c.Operation)
-		if c.Link.Kind == hydraulics.PipeLink {
-			r.Pipes[c.Link.Index].WhenOpen = c.Passage
-		}
-	}
-	return acts
 }

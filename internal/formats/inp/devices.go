@@ -65,10 +65,10 @@ func (r *reader) readPump(rec record) (err error) {
 		case rec.is(i, "SPEE"):
 			pump.Setting, err = rec.number(i+1, pumpSpeed())
 		case rec.is(i, "PATT"):
-			if info.pattern = rec.text(i + 1); info.pattern == "" {
+			if rec.text(i+1) == "" {
 				return rec.Errorf("the pattern is missing; give its id after PATTERN")
 			}
-			_, err = r.factorIn(rec, i+1, "")
+			info.speed, err = r.patternIn(rec, i+1, 1, "")
 		default:
 			err = rec.Errorf("%q is not a keyword of a pump; write %s", rec.text(i), layout)
 		}

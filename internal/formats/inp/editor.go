@@ -11,7 +11,7 @@ type editor struct {
 	source  *source
 	changes [][]field  // by line: new texts for spans of it
 	added   [][]string // by line: the lines that follow it
-	closing []string   // the lines of a new section, which goes last; only one can be added
+	closing []string   // the lines of new sections, which go last
 }
 
 func newEditor(src *source) *editor {
@@ -28,10 +28,20 @@ func (e *editor) set(rec record, i int, text string) {
 	e.changes[rec.index()] = append(e.changes[rec.index()], field{text, rec.fields[i].start, rec.fields[i].end})
 }
 
+// setFrom replaces the fields from i on.
+func (e *editor) setFrom(rec record, i int, text string) {
+	e.changes[rec.index()] = append(e.changes[rec.index()], field{text, rec.fields[i].start, rec.fields[len(rec.fields)-1].end})
+}
+
 // extend adds a field at the end of a record, before any comment.
 func (e *editor) extend(rec record, text string) {
 	end := rec.fields[len(rec.fields)-1].end
 	e.changes[rec.index()] = append(e.changes[rec.index()], field{"\t" + text, end, end})
+}
+
+// commentOut turns a record into a comment.
+func (e *editor) commentOut(rec record) {
+	e.changes[rec.index()] = append(e.changes[rec.index()], field{text: ";"})
 }
 
 // add appends a line to the last section of a name that has data, or else to a new one.
@@ -43,10 +53,15 @@ func (e *editor) add(name string, fields ...string) {
 			return
 		}
 	}
-	if heading := "[" + name + "]"; !slices.Contains(e.closing, heading) {
+	heading := "[" + name + "]"
+	if !slices.Contains(e.closing, heading) {
 		e.closing = append(e.closing, heading)
 	}
-	e.closing = append(e.closing, " "+strings.Join(fields, "\t"))
+	end := slices.Index(e.closing, heading) + 1
+	for end < len(e.closing) && e.closing[end][0] != '[' {
+		end++
+	}
+	e.closing = slices.Insert(e.closing, end, " "+strings.Join(fields, "\t"))
 }
 
 // bytes returns the edited file, in a form that EPANET opens.
@@ -83,7 +98,7 @@ func (e *editor) bytes() []byte {
 	return text.Encode()
 }
 
-// close writes the new section, if that is still to do.
+// close writes the new sections, if that is still to do.
 func (e *editor) close(out *lineWriter) {
 	for _, line := range e.closing {
 		out.write(line + out.ending)
@@ -106,7 +121,7 @@ func (e *editor) orderedSections() []section {
 
 func (e *editor) line(i int) string {
 	line := e.source.lines[i]
-	slices.SortFunc(e.changes[i], func(a, b field) int { return cmp.Compare(b.start, a.start) })
+	slices.SortFunc(e.changes[i], func(a, b field) int { return cmp.Or(cmp.Compare(b.start, a.start), cmp.Compare(b.end, a.end)) })
 	for _, change := range e.changes[i] {
 		line = line[:change.start] + change.text + line[change.end:]
 	}

@@ -1,7 +1,8 @@
 // Package inp reads EPANET input files, and writes designs back into them.
 //
-// Read gives the network as it stands at time zero, in SI. Whatever cannot change
-// that state is left in the file and, where it may surprise, noted.
+// Read gives the network as it stands at time zero, in SI; At and Periods give it
+// at later times. Whatever cannot change those states is left in the file and,
+// where it may surprise, noted.
 package inp
 
 import (
@@ -16,6 +17,8 @@ import (
 type File struct {
 	// Name is the file's name in messages.
 	Name string
+	// Time is that at which Network stands.
+	Time Time
 	// Network has the junctions first, then the sources, and its links, each in
 	// the order of the file.
 	Network *hydraulics.Network
@@ -32,8 +35,11 @@ type File struct {
 	linkIndex   map[string]hydraulics.Link
 	vertices    map[hydraulics.Link][]vertex
 	options     options
-	patterns    map[string][]float64
-	rangeStatus bool // whether [STATUS] has a range of ids
+	times       times
+	patterns    map[string]pattern
+	controls    []control
+	unscheduled *hydraulics.Network // before any pattern or control acts
+	rangeStatus bool                // whether [STATUS] has a range of ids
 }
 
 // Node is what a file says of a node, besides its hydraulics.
@@ -44,8 +50,10 @@ type Node struct {
 	Position *Point
 
 	record  record
-	demands []record // its lines of [DEMANDS]
-	tank    *tank    // nil unless the node is a tank
+	demands []record    // its lines of [DEMANDS]
+	draws   []patterned // of a junction, before the demand multiplier
+	head    patterned   // of a source
+	tank    *tank       // nil unless the node is a tank
 }
 
 // Point is a position on the map, in the map's own units.
@@ -55,15 +63,16 @@ type Point struct{ X, Y float64 }
 type Pipe struct {
 	// Place is the line that defines the pipe.
 	Place formats.Place
-	// Closed is set if the file gives the pipe that status.
+	// Closed is set if the file gives the pipe that status, and no timed control opens it.
 	Closed bool
-	// WhenOpen is the passage that its check valve, its tanks and the controls of
-	// time zero leave it.
+	// WhenOpen is the passage that its check valve, its tanks and the controls up to
+	// the file's Time leave it, if a design overrules Closed.
 	WhenOpen hydraulics.Passage
 
 	record     record
 	checkValve bool
 	statuses   []record // the lines of [STATUS] that name this pipe alone
+	controls   []record // the lines of [CONTROLS] that set it
 }
 
 // Device is what a file says of a pump or valve, besides its hydraulics.
@@ -71,7 +80,7 @@ type Device struct {
 	// Place is the line that defines it.
 	Place formats.Place
 
-	pattern string // of a pump's speed
+	speed patterned // of a pump; it has no id if the pump has no pattern
 }
 
 // vertex is a bend in a link's course on the map.
@@ -89,10 +98,14 @@ func Read(name string, data []byte) (*File, error) {
 	return Parse(name, text)
 }
 
-// ReadBack reads what Write returned. It is in this file's code page, which its
-// own bytes may not show.
+// ReadBack reads what Write returned, at this file's Time. It is in this file's
+// code page, which its own bytes may not show.
 func (f *File) ReadBack(name string, content []byte) (*File, error) {
-	return Parse(name, f.source.text.DecodeAgain(content))
+	again, err := Parse(name, f.source.text.DecodeAgain(content))
+	if err != nil || f.Time == 0 {
+		return again, err
+	}
+	return again.At(f.Time)
 }
 
 // Parse is Read for text that needs no decoding.
@@ -121,7 +134,8 @@ func Parse(name string, text formats.Text) (*File, error) {
 	r.readMap()
 	r.noteUnused()
 	r.noteIDs()
-	return r.File, nil
+	r.unscheduled = r.Network
+	return r.At(0)
 }
 
 // NodeIndex returns the index in Network of the node with an id.
@@ -154,11 +168,10 @@ func (f *File) LinkPlace(link hydraulics.Link) formats.Place {
 // reader holds what is needed only while a File is being read.
 type reader struct {
 	*File
-	times  times
 	curves map[string][]record
 }
 
-func (r *reader) whole() formats.Place { return formats.Place{File: r.Name} }
+func (f *File) whole() formats.Place { return formats.Place{File: f.Name} }
 
 // checkConnected looks at the layout alone: links that are closed count, as a
 // design may open them.
@@ -180,11 +193,13 @@ func (r *reader) noteUnused() {
 	if r.source.preamble != nil {
 		r.Notes = append(r.Notes, r.source.preamble.Notef("the text before the first section is not used"))
 	}
-	if r.times.duration > 0 || r.patternsVary() {
-		r.Notes = append(r.Notes, r.whole().Notef("only time zero is solved; the demands and levels of later hours are not used"))
+	later := func(c control) bool { return c.trigger != byLevel && c.next(r.times, 0) > 0 }
+	if r.times.duration == 0 && (len(r.varyingPatterns()) > 0 || slices.ContainsFunc(r.controls, later)) {
+		r.Notes = append(r.Notes, r.whole().Notef("patterns or controls change the network later, but with no DURATION in [TIMES] its run ends at time zero; "+
+			"give one, such as 24:00, to take in the later hours"))
 	}
 	if rules := r.source.records("RULES"); len(rules) > 0 {
-		r.Notes = append(r.Notes, rules[0].Notef("[RULES] do not act at time zero and are not used"))
+		r.Notes = append(r.Notes, rules[0].Notef("[RULES] are not applied"))
 	}
 	if energy := r.source.records("ENERGY"); len(energy) > 0 && len(r.Pumps) > 0 {
 		r.Notes = append(r.Notes, energy[0].Notef("[ENERGY] is not used; the running of the file's pumps is not priced"))

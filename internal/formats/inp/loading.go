@@ -1,6 +1,10 @@
 package inp
 
-import "strings"
+import (
+	"math"
+	"slices"
+	"strings"
+)
 
 // Loading is one case in which a network runs, as changes to its file. Each list
 // names a node or pipe at most once.
@@ -19,10 +23,14 @@ type Demand struct {
 	Flow float64 // m³/s
 }
 
-// Lift raises a source's head above that of time zero.
+// Lift raises a source's head above what the file gives it at each time.
 type Lift struct {
 	Node int
 	Head float64 // m
+	// ByPeriod, if given, replaces Head with a lift for each of the file's Periods.
+	// It is written as a pattern, so each pattern step gets the greatest lift of
+	// the periods in it. A tank with a size can have no pattern, and gets the greatest of all.
+	ByPeriod []float64
 }
 
 // Roughness replaces a pipe's roughness. A pipe that a Change of its own lays
@@ -40,7 +48,7 @@ func (w *writer) load(loading Loading, changes []Change) {
 		w.raise(lift)
 	}
 	for _, pipe := range loading.Shut {
-		w.setStatus(&w.Pipes[pipe], true)
+		w.shut(&w.Pipes[pipe])
 	}
 	changed := make([]bool, len(w.Pipes))
 	for _, change := range changes {
@@ -87,29 +95,79 @@ func (w *writer) setDemand(d Demand) {
 	}
 }
 
-// raise lifts a tank bodily, and fixes a reservoir at its new head.
+// raise lifts a tank bodily. A reservoir whose new head varies gets a pattern of its own.
 func (w *writer) raise(l Lift) {
 	const reservoirFields = 3
-	rec, node := w.Nodes[l.Node].record, w.Network.Nodes[l.Node]
+	rec, old := w.Nodes[l.Node].record, w.Nodes[l.Node].head
+	if len(l.ByPeriod) > 0 {
+		l.Head = slices.Max(l.ByPeriod)
+	}
+	if l.Head == 0 {
+		return
+	}
+	if len(rec.fields) > reservoirFields && (w.Nodes[l.Node].tank != nil || !pattern(l.ByPeriod).varies()) {
+		w.setNumber(rec, 1, (w.Network.Nodes[l.Node].Elevation+l.Head)/w.units.length)
+		return
+	}
+	heads := w.liftedHeads(old, l)
+	base, id := heads.at(w.times.patternIndex(w.Time)), ""
+	if base == 0 && heads.varies() {
+		base = 1
+	}
 	switch {
-	case l.Head == 0:
-	case len(rec.fields) > reservoirFields:
-		w.setNumber(rec, 1, (node.Elevation+l.Head)/w.units.length)
-	default:
-		w.setNumber(rec, 1, (node.Head+l.Head)/w.units.length)
-		if len(rec.fields) == reservoirFields {
-			w.editor.set(rec, 2, w.steadyPattern())
+	case heads.varies():
+		id = w.freshPattern("lifted")
+		for line := range slices.Chunk(heads, 6) {
+			fields := []string{id}
+			for _, head := range line {
+				fields = append(fields, formatNumber(head/base))
+			}
+			w.editor.add("PATTERNS", fields...)
+		}
+	case len(rec.fields) == reservoirFields:
+		id = w.steadyPattern()
+	}
+	w.editor.setFrom(rec, 1, strings.TrimSpace(formatNumber(base/w.units.length)+"\t"+id))
+}
+
+// liftedHeads returns a reservoir's new heads, in m, as a pattern.
+func (w *writer) liftedHeads(old patterned, l Lift) pattern {
+	periods, _ := w.Periods() // a caller that has lifts by period has had no error here
+	if len(l.ByPeriod) == 0 || len(l.ByPeriod) != len(periods) {
+		heads := make(pattern, max(1, len(old.pattern)))
+		for i := range heads {
+			heads[i] = old.at(int64(i)) + l.Head
+		}
+		return heads
+	}
+	t := w.times
+	steps := t.patternIndex(t.duration) - t.patternIndex(0) + 1
+	heads := slices.Repeat(pattern{math.Inf(-1)}, int(steps))
+	for k, p := range periods {
+		last := p.End - 1
+		if k == len(periods)-1 {
+			last = p.End
+		}
+		for i := t.patternIndex(p.Start); i <= t.patternIndex(last); i++ {
+			heads[i%steps] = max(heads[i%steps], old.at(i)+l.ByPeriod[k])
 		}
 	}
+	return heads
 }
 
 // steadyPattern returns the id of a pattern that is always 1.
 func (w *writer) steadyPattern() string {
-	for w.steady == "" || w.steady == w.options.defaultPattern {
-		w.steady = w.freshID("steady", "")
-		if w.steady != w.options.defaultPattern {
-			w.editor.add("PATTERNS", w.steady, "1")
-		}
+	if w.steady == "" {
+		w.steady = w.freshPattern("steady")
+		w.editor.add("PATTERNS", w.steady, "1")
 	}
 	return w.steady
+}
+
+// freshPattern returns an id for a new pattern that does not make it the default one.
+func (w *writer) freshPattern(stem string) string {
+	if id := w.freshID(stem, ""); id != w.options.defaultPattern {
+		return id
+	}
+	return w.freshID(stem, "")
 }

@@ -46,7 +46,7 @@ func TestALoadingReadsBackAsGiven(t *testing.T) {
 		for i := range want {
 			if want[i].Source {
 				want[i].Head += 12.5
-				loading.Lifts = append(loading.Lifts, Lift{i, 12.5})
+				loading.Lifts = append(loading.Lifts, Lift{Node: i, Head: 12.5})
 			} else if i != 1 { // B keeps the file's demand
 				want[i].Demand = 0.003 * float64(i+1)
 				loading.Demands = append(loading.Demands, Demand{i, want[i].Demand})

@@ -14,17 +14,19 @@ func (r *reader) readJunctions() error {
 			return err
 		}
 		node := hydraulics.Node{ID: rec.id()}
+		var info Node
 		var err error
 		if len(rec.fields) > 1 {
 			node.Elevation, err = rec.number(1, r.units.height("the elevation"))
 		}
 		if err == nil && len(rec.fields) > 2 {
-			node.Demand, err = r.readDemand(rec, 2)
+			info.draws = make([]patterned, 1)
+			info.draws[0], err = r.readDemand(rec, 2)
 		}
 		if err != nil {
 			return err
 		}
-		if err := r.addNode(rec, node, nil); err != nil {
+		if err := r.addNode(rec, node, info); err != nil {
 			return err
 		}
 	}
@@ -34,20 +36,18 @@ func (r *reader) readJunctions() error {
 	return nil
 }
 
-// readDemand returns the demand at time zero from a base in field i and a pattern after it.
-func (r *reader) readDemand(rec record, i int) (float64, error) {
+// readDemand reads a base in field i and a pattern after it.
+func (r *reader) readDemand(rec record, i int) (patterned, error) {
 	base, err := rec.number(i, r.units.demand())
 	if err != nil {
-		return 0, err
+		return patterned{}, err
 	}
-	factor, err := r.factorIn(rec, i+1, r.options.defaultPattern)
-	return float64(base * factor * r.options.demandMultiplier), err
+	return r.patternIn(rec, i+1, base, r.options.defaultPattern)
 }
 
 // readDemands applies [DEMANDS], where a junction's first line replaces its
 // demand in [JUNCTIONS] and the others add to it.
 func (r *reader) readDemands() error {
-	replaced := make([]bool, len(r.Nodes))
 	for _, rec := range r.source.records("DEMANDS") {
 		if err := rec.expect(2, maxFields, "junction, demand and pattern"); err != nil {
 			return err
@@ -56,17 +56,16 @@ func (r *reader) readDemands() error {
 		if err != nil {
 			return err
 		}
-		r.Nodes[i].demands = append(r.Nodes[i].demands, rec)
-		demand, err := r.readDemand(rec, 1)
-		switch node := &r.Network.Nodes[i]; {
+		info := &r.Nodes[i]
+		info.demands = append(info.demands, rec)
+		draw, err := r.readDemand(rec, 1)
+		switch {
 		case err != nil:
 			return err
-		case node.Source:
-			r.Notes = append(r.Notes, rec.Notef("%q is not a junction, so its demand is not used", node.ID))
-		case replaced[i]:
-			node.Demand += demand
+		case r.Network.Nodes[i].Source:
+			r.Notes = append(r.Notes, rec.Notef("%q is not a junction, so its demand is not used", rec.id()))
 		default:
-			node.Demand, replaced[i] = demand, true
+			info.draws = append(info.draws[:len(info.demands)-1], draw)
 		}
 	}
 	return nil
@@ -95,11 +94,11 @@ func (r *reader) readReservoir(rec record) error {
 	if err != nil {
 		return err
 	}
-	factor, err := r.factorIn(rec, 2, "")
+	varying, err := r.patternIn(rec, 2, head, "")
 	if err != nil {
 		return err
 	}
-	return r.addNode(rec, hydraulics.Node{ID: rec.id(), Source: true, Elevation: head, Head: head * factor}, nil)
+	return r.addNode(rec, hydraulics.Node{ID: rec.id(), Source: true, Elevation: head}, Node{head: varying})
 }
 
 func (r *reader) readTank(rec record) error {
@@ -113,9 +112,10 @@ func (r *reader) readTank(rec record) error {
 		return err
 	}
 	elevation, level, least, greatest, diameter := v[0], v[1], v[2], v[3], v[4]
-	node := hydraulics.Node{ID: rec.id(), Source: true, Elevation: elevation, Head: elevation + level}
+	node := hydraulics.Node{ID: rec.id(), Source: true, Elevation: elevation}
+	info := Node{head: patterned{base: elevation + level}}
 	if curve := rec.text(curveField); diameter == 0 && (curve == "" || curve == "*") {
-		return r.addNode(rec, node, nil) // a tank without a size is a reservoir
+		return r.addNode(rec, node, info) // a tank without a size is a reservoir
 	}
 	if level < least || level > greatest {
 		return rec.Errorf("the initial level of tank %q is %s; give one from its least level, %s, to its greatest, %s",
@@ -125,10 +125,11 @@ func (r *reader) readTank(rec record) error {
 	if len(rec.fields) > overflowField && !overflows && !rec.is(overflowField, "NO") {
 		return rec.Errorf("the tank's overflow is %q; give YES or NO", rec.text(overflowField))
 	}
-	return r.addNode(rec, node, &tank{level: level, full: level == greatest && !overflows, empty: level == least})
+	info.tank = &tank{level: level, full: level == greatest && !overflows, empty: level == least}
+	return r.addNode(rec, node, info)
 }
 
-func (r *reader) addNode(rec record, node hydraulics.Node, t *tank) error {
+func (r *reader) addNode(rec record, node hydraulics.Node, info Node) error {
 	if err := r.checkID(rec); err != nil {
 		return err
 	}
@@ -137,7 +138,8 @@ func (r *reader) addNode(rec record, node hydraulics.Node, t *tank) error {
 	}
 	r.nodeIndex[node.ID] = len(r.Nodes)
 	r.Network.Nodes = append(r.Network.Nodes, node)
-	r.Nodes = append(r.Nodes, Node{Place: rec.Place, record: rec, tank: t})
+	info.Place, info.record = rec.Place, rec
+	r.Nodes = append(r.Nodes, info)
 	return nil
 }
 

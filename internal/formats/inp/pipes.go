@@ -36,7 +36,6 @@ func (r *reader) readPipe(rec record) error {
 	} else if len(rec.fields) > statusField {
 		return rec.Errorf("the status is %q; give Open, Closed or CV", rec.text(statusField))
 	}
-	info.WhenOpen = passage(info.checkValve, r.Nodes[pipe.From].tank, r.Nodes[pipe.To].tank)
 	r.Network.Pipes = append(r.Network.Pipes, pipe)
 	r.Pipes = append(r.Pipes, info)
 	return nil

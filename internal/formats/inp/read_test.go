@@ -106,16 +106,15 @@ func TestNotes(t *testing.T) {
 		t.Errorf("a plain file has the notes %q", notes)
 	}
 	for text, want := range map[string]string{
-		small + "[RULES]\n RULE 1":                              "net.inp:12: [RULES] do not act",
-		small + "[CONTROLS]\n LINK 2 CLOSED AT TIME 6":          "net.inp:12: [CONTROLS] that do not act",
-		small + "[CONTROLS]\n LINK 2 CLOSED AT TIME 0 DISABLED": "net.inp:12: [CONTROLS] that do not act",
-		small + "[TIMES]\n Duration 24":                         "net.inp: only time zero",
-		small + "[DEMANDS]\n R 1":                               `net.inp:12: "R" is not a junction`,
-		small + "[OPTIONS]\n Quality Age":                       "net.inp:12: water quality",
-		small + "[COORDINATES]\n A NaN 1\n Z 1 1":               "net.inp:12: map lines",
-		small + "[PIPES]\n \xE9 R B 1 99 99":                    `net.inp:12: the file is not Unicode, so names such as "é"`,
-		"Export\n" + small:                                      "net.inp:1: the text before",
-		strings.Replace(small, "Units LPS", "", 1):              "net.inp: there is no UNITS option",
+		small + "[RULES]\n RULE 1":                     "net.inp:12: [RULES] are not applied",
+		small + "[CONTROLS]\n LINK 2 CLOSED AT TIME 6": "net.inp: patterns or controls change the network later",
+		small + "[PATTERNS]\n 1 1 2":                   "net.inp: patterns or controls change the network later",
+		small + "[DEMANDS]\n R 1":                      `net.inp:12: "R" is not a junction`,
+		small + "[OPTIONS]\n Quality Age":              "net.inp:12: water quality",
+		small + "[COORDINATES]\n A NaN 1\n Z 1 1":      "net.inp:12: map lines",
+		small + "[PIPES]\n \xE9 R B 1 99 99":           `net.inp:12: the file is not Unicode, so names such as "é"`,
+		"Export\n" + small:                             "net.inp:1: the text before",
+		strings.Replace(small, "Units LPS", "", 1):     "net.inp: there is no UNITS option",
 	} {
 		if notes := mustRead(t, text).Notes; len(notes) != 1 || !strings.HasPrefix(notes[0], want) {
 			t.Errorf("got notes %q, want %s", notes, want)

@@ -12,31 +12,19 @@ func (r *reader) operation(link hydraulics.Link) hydraulics.Operation {
 	return r.Network.Joint(r.Network.Number(link)).Operation
 }
 
-// operate sets a link.
-func (r *reader) operate(link hydraulics.Link, op hydraulics.Operation) {
-	switch link.Kind {
-	case hydraulics.PipeLink:
-		r.Network.Pipes[link.Index].Passage = op.Passage
-	case hydraulics.PumpLink:
-		r.Network.Pumps[link.Index].Operation = op
-	case hydraulics.ValveLink:
-		r.Network.Valves[link.Index].Operation = op
-	}
-}
-
 // running returns the operation of a link that is at a setting, with the passage
 // that its check valve and its tanks leave it.
-func (r *reader) running(link hydraulics.Link, setting float64) hydraulics.Operation {
+func (f *File) running(link hydraulics.Link, setting float64) hydraulics.Operation {
 	if link.Kind == hydraulics.PumpLink && setting == 0 {
 		return hydraulics.Operation{Passage: hydraulics.Closed}
 	}
-	j := r.Network.Joint(r.Network.Number(link))
-	oneWay := link.Kind == hydraulics.PumpLink || r.hasCheckValve(link)
-	return hydraulics.Operation{Passage: passage(oneWay, r.Nodes[j.From].tank, r.Nodes[j.To].tank), Setting: setting}
+	j := f.Network.Joint(f.Network.Number(link))
+	oneWay := link.Kind == hydraulics.PumpLink || f.hasCheckValve(link)
+	return hydraulics.Operation{Passage: passage(oneWay, f.Nodes[j.From].tank, f.Nodes[j.To].tank), Setting: setting}
 }
 
-func (r *reader) hasCheckValve(link hydraulics.Link) bool {
-	return link.Kind == hydraulics.PipeLink && r.Pipes[link.Index].checkValve
+func (f *File) hasCheckValve(link hydraulics.Link) bool {
+	return link.Kind == hydraulics.PipeLink && f.Pipes[link.Index].checkValve
 }
 
 // takesSetting reports whether a number can set a link.
@@ -71,8 +59,7 @@ func (r *reader) operationIn(rec record, i int, link hydraulics.Link) (hydraulic
 	return r.running(link, setting), err
 }
 
-// readStatus sets each link as its own line says, then as [STATUS] does, and
-// then each pump by its pattern.
+// readStatus sets each link as its own line says, and then as [STATUS] does.
 func (r *reader) readStatus() error {
 	for number := range r.Network.LinkCount() {
 		link := r.Network.Link(number)
@@ -80,22 +67,12 @@ func (r *reader) readStatus() error {
 		if link.Kind == hydraulics.PipeLink && r.Pipes[link.Index].Closed {
 			op.Passage = hydraulics.Closed
 		}
-		r.operate(link, op)
+		r.Network.Operate(link, op)
 	}
 	for _, rec := range r.source.records("STATUS") {
 		if err := r.readStatusLine(rec); err != nil {
 			return err
 		}
-	}
-	for i, pump := range r.Pumps {
-		if pump.pattern == "" {
-			continue
-		}
-		link, speed := hydraulics.Link{Kind: hydraulics.PumpLink, Index: i}, r.factor(pump.pattern)
-		if speed < 0 || speed > pumpSpeed().most {
-			return pump.Place.Errorf("pattern %q gives the pump a speed of %v; give one from 0 to %v", pump.pattern, speed, pumpSpeed().most)
-		}
-		r.operate(link, r.running(link, speed))
 	}
 	return nil
 }
@@ -134,7 +111,7 @@ func (r *reader) applyStatus(rec record, link hydraulics.Link) error {
 	if err != nil {
 		return err
 	}
-	r.operate(link, op)
+	r.Network.Operate(link, op)
 	if link.Kind == hydraulics.PipeLink {
 		r.Pipes[link.Index].Closed = rec.is(last, "CLOSED")
 	}

@@ -1,49 +1,124 @@
 package inp
 
 import (
+	"cmp"
+	"fmt"
 	"math"
-	"slices"
+	"regexp"
 	"strings"
 )
 
-// In seconds.
+// Time is a number of seconds from the start of a file's run.
+type Time int64
+
 const (
 	minute = 60
 	hour   = 60 * minute
 	day    = 24 * hour
 )
 
-// times holds what [TIMES] says about time zero, in seconds.
+// Hours returns the time in hours.
+func (t Time) Hours() float64 { return float64(t) / hour }
+
+// String writes the time as EPANET does: "6:00", "30:00" or "6:00:20".
+func (t Time) String() string {
+	text := fmt.Sprintf("%d:%02d", t/hour, t%hour/minute)
+	if t%minute != 0 {
+		text += fmt.Sprintf(":%02d", t%minute)
+	}
+	return text
+}
+
+// times holds the settings of [TIMES] that bear on the water.
 type times struct {
-	duration, patternStep, patternStart, startClock int64
+	duration, patternStep, patternStart, startClock Time
+	hydraulicStep, reportStep                       Time
+}
+
+// patternIndex returns the number of pattern steps that have passed at a time.
+func (t times) patternIndex(at Time) int64 { return int64((at + t.patternStart) / t.patternStep) }
+
+// untilClock returns how long it is from a time until the clock next shows a time of day.
+func (t times) untilClock(from, clock Time) Time { return ((clock-t.startClock-from)%day + day) % day }
+
+// Duration returns the length of the file's run. It is zero for a steady state.
+func (f *File) Duration() Time { return f.times.duration }
+
+// FormatTime writes a time of the run, with the time of day if the run does not
+// start at midnight: "6:00" or "6:00 (2:00 pm)".
+func (f *File) FormatTime(t Time) string {
+	if f.times.startClock%day == 0 {
+		return t.String()
+	}
+	clock, half := (t+f.times.startClock)%day, "am"
+	if clock >= 12*hour {
+		clock, half = clock-12*hour, "pm"
+	}
+	if clock < hour {
+		clock += 12 * hour
+	}
+	return fmt.Sprintf("%v (%v %s)", t, clock, half)
+}
+
+// ParseTime reads a time as a user types it. "6", "6.5", "6:30", "30:00" and
+// "90 min" count from the start of the run; "6am" is when the file's clock first
+// shows that. A time past the end is refused, unless the file has no duration.
+func (f *File) ParseTime(text string) (Time, error) {
+	typed := strings.ToUpper(strings.TrimSpace(text))
+	typed = strings.NewReplacer("A.M.", "AM", "P.M.", "PM").Replace(typed)
+	parts := regexp.MustCompile(`^([\d.:]+)\s*([A-Z]*)$`).FindStringSubmatch(typed)
+	if parts == nil {
+		parts = make([]string, 3)
+	}
+	short := map[string]string{"S": "SEC", "M": "MIN", "H": "HOU", "HR": "HOU", "HRS": "HOU", "D": "DAY"}
+	unit := cmp.Or(short[parts[2]], parts[2])
+	seconds, ok := parseTime(parts[1], unit)
+	onClock := unit == "AM" || unit == "PM"
+	// Nobody who types 6.30pm means 18 minutes past.
+	if !ok || onClock && strings.Contains(parts[1], ".") || regexp.MustCompile(`:([6-9]\d|\d{3})`).MatchString(typed) {
+		return 0, fmt.Errorf("%q is not a time; give hours from the start, such as 6, 6:30 or 30:00, or a time of day, such as 6am or 6:30pm", text)
+	}
+	t := Time(math.Round(seconds))
+	if onClock {
+		t = f.times.untilClock(0, t)
+	}
+	if end := f.times.duration; end > 0 && t > end {
+		return 0, fmt.Errorf("%s is after the end of the run of %s; give a time from %s to %s", f.FormatTime(t), f.Name, f.FormatTime(0), f.FormatTime(end))
+	}
+	return t, nil
 }
 
 func (r *reader) readTimes() error {
+	t := &r.times
+	t.reportStep = hour
 	for _, rec := range r.source.records("TIMES") {
-		var target *int64
+		seconds, err := readTime(rec)
+		value := Time(math.Round(seconds))
 		switch {
 		case rec.is(0, "DURA"):
-			target = &r.times.duration
+			t.duration = value
 		case rec.is(0, "PATT") && rec.is(1, "TIME"):
-			target = &r.times.patternStep
+			t.patternStep = value
 		case rec.is(0, "PATT") && rec.is(1, "STAR"):
-			target = &r.times.patternStart
+			t.patternStart = value
 		case rec.is(0, "STAR"):
-			target = &r.times.startClock
-		case rec.is(0, "HYDR"), rec.is(0, "QUAL"), rec.is(0, "RULE"), rec.is(0, "MINI"), rec.is(0, "REPO"), rec.is(0, "STAT"):
-			continue
+			t.startClock = value
+		case rec.is(0, "HYDR"):
+			t.hydraulicStep, err = value, nil
+		case rec.is(0, "REPO") && rec.is(1, "TIME"):
+			t.reportStep, err = value, nil
+		case rec.is(0, "QUAL"), rec.is(0, "RULE"), rec.is(0, "MINI"), rec.is(0, "REPO"), rec.is(0, "STAT"):
+			err = nil
 		default:
-			return rec.Errorf("the line is not a setting of [TIMES] that EPANET knows; correct it or delete it")
+			err = rec.Errorf("the line is not a setting of [TIMES] that EPANET knows; correct it or delete it")
 		}
-		seconds, err := readTime(rec)
 		if err != nil {
 			return err
 		}
-		*target = int64(math.Round(seconds))
 	}
-	if r.times.patternStep == 0 {
-		r.times.patternStep = hour
-	}
+	t.patternStep = cmp.Or(t.patternStep, hour)
+	t.reportStep = cmp.Or(t.reportStep, t.patternStep)
+	t.hydraulicStep = min(cmp.Or(t.hydraulicStep, hour), t.patternStep, t.reportStep)
 	return nil
 }
 
@@ -90,46 +165,4 @@ func parseTime(value, unit string) (seconds float64, ok bool) {
 		return 0, false
 	}
 	return seconds, len(parts) == 1
-}
-
-func (r *reader) readPatterns() error {
-	r.patterns = map[string][]float64{}
-	for _, rec := range r.source.records("PATTERNS") {
-		factors, err := rec.numbers(1, slices.Repeat([]quantity{{"a pattern's factor", 1, -1e6, 1e6}}, len(rec.fields)-1)...)
-		if err != nil {
-			return err
-		}
-		r.patterns[rec.id()] = append(r.patterns[rec.id()], factors...)
-	}
-	return nil
-}
-
-// factor returns a pattern's factor at time zero, or 1 if there is no such pattern.
-func (r *reader) factor(pattern string) float64 {
-	factors := r.patterns[pattern]
-	if len(factors) == 0 {
-		return 1
-	}
-	return factors[r.times.patternStart/r.times.patternStep%int64(len(factors))]
-}
-
-// factorIn returns the factor of the pattern that field i names, or else of the fallback.
-func (r *reader) factorIn(rec record, i int, fallback string) (float64, error) {
-	pattern := rec.text(i)
-	if pattern == "" {
-		return r.factor(fallback), nil
-	}
-	if _, ok := r.patterns[pattern]; !ok {
-		return 0, rec.Errorf("pattern %q is not in [PATTERNS]; add it or correct the id", pattern)
-	}
-	return r.factor(pattern), nil
-}
-
-func (r *reader) patternsVary() bool {
-	for _, factors := range r.patterns {
-		if slices.ContainsFunc(factors, func(x float64) bool { return x != factors[0] }) {
-			return true
-		}
-	}
-	return false
 }

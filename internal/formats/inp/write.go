@@ -50,7 +50,7 @@ func (f *File) WriteLoading(changes []Change, loading Loading) (content []byte, 
 			ids[i] = w.lay(change)
 		case !change.Beside:
 			w.editor.set(f.Pipes[change.Pipe].record, diameterField, unbuiltDiameter)
-			w.setStatus(&f.Pipes[change.Pipe], true)
+			w.shut(&f.Pipes[change.Pipe])
 		}
 	}
 	w.load(loading, changes)
@@ -167,6 +167,14 @@ func (w *writer) passVertices(change Change, owners []string, share float64, id 
 		for i := bends; i < len(owners); i++ {
 			owners[i] = id
 		}
+	}
+}
+
+// shut closes a pipe for the whole run: the controls that set it become comments.
+func (w *writer) shut(info *Pipe) {
+	w.setStatus(info, true)
+	for _, rec := range info.controls {
+		w.editor.commentOut(rec)
 	}
 }
 

@@ -83,6 +83,9 @@ func during(loading string) string {
 
 func criticalFacts(r *qanatv1.NetworkResult) []kind.Fact {
 	var facts []kind.Fact
+	if r.GetAt() != "" {
+		facts = append(facts, kind.Fact{Label: "Time", Text: r.GetAt()})
+	}
 	for _, node := range r.GetNodes() {
 		if node.GetId() != r.GetCriticalNode() {
 			continue

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,7 +17,7 @@ import (
 func (s *simulation) Outline() kind.Outline {
 	o := kind.Outline{Title: "Network simulation", Notes: s.notes}
 	outlineNetwork(&o, s.file, s.source)
-	o.Add("Demand", "%s L/s at time zero", kind.Amount(totalDemand(s.file.Network)))
+	o.Add("Demand", "%s L/s at %s", kind.Amount(totalDemand(s.file.Network)), cmp.Or(s.at, "time zero"))
 	return o
 }
 

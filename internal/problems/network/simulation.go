@@ -12,12 +12,14 @@ import (
 	"github.com/qanat-project/qanat/internal/formats/inp"
 	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/problems/kind"
+	"github.com/qanat-project/qanat/internal/problems/network/source"
 	"github.com/qanat-project/qanat/internal/solvers"
 )
 
 // simulation is a network to be solved as it stands.
 type simulation struct {
 	source *qanatv1.NetworkSource
+	at     string // the time that the job chose, as a result gives it
 	file   *inp.File
 	notes  []string
 }
@@ -28,11 +30,18 @@ func OpenSimulation(spec *qanatv1.NetworkSimulation, files kind.Files) (kind.Mod
 	if err != nil {
 		return nil, err
 	}
+	if file, err = source.At(file, spec.GetAt()); err != nil {
+		return nil, err
+	}
 	notes, err := checkPlaceholders(file, file.Network, func(int) bool { return true })
 	if err != nil {
 		return nil, err
 	}
-	return &simulation{source: spec.GetNetwork(), file: file, notes: append(networkNotes(file), notes...)}, nil
+	s := &simulation{source: spec.GetNetwork(), file: file, notes: append(networkNotes(file), notes...)}
+	if spec.GetAt() != "" {
+		s.at = file.FormatTime(file.Time)
+	}
+	return s, nil
 }
 
 // Stage returns no search.
@@ -46,7 +55,7 @@ func (s *simulation) Finish(context.Context, []kind.Winners) (*qanatv1.Result, e
 	if err := solveInto(result, s.file.Network); err != nil {
 		return nil, fmt.Errorf("%s could not be solved: %w", s.file.Name, err)
 	}
-	result.CriticalNode = lowestPressure(result.Nodes)
+	result.At, result.CriticalNode = s.at, lowestPressure(result.Nodes)
 	return &qanatv1.Result{
 		Feasible: true,
 		Notes:    slices.Concat(pressureNotes(result), deviceNotes(result, s.file.Network), s.notes),

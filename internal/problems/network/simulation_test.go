@@ -158,3 +158,20 @@ func TestSimulationNotesWhatCannotDoItsWork(t *testing.T) {
 		}
 	}
 }
+
+func TestSimulationAtATime(t *testing.T) {
+	files := kind.Files{{Name: "net.inp", Content: []byte(line + "[PATTERNS]\n 1 1 2\n[TIMES]\n Duration 4\n Start ClockTime 5 AM")}}
+	spec := &qanatv1.NetworkSimulation{Network: &qanatv1.NetworkSource{Inp: "net.inp"}, At: "6am"}
+	model, err := OpenSimulation(spec, files)
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := model.Finish(t.Context(), nil)
+	if network := result.GetNetwork(); err != nil || network.GetAt() != "1:00 (6:00 am)" || math.Abs(network.GetLinks()[0].GetFlowLps()-24) > 1e-9 {
+		t.Errorf("got %v, %v", result, err)
+	}
+	spec.At = "6"
+	if _, err := OpenSimulation(spec, files); err == nil || !strings.Contains(err.Error(), "after the end of the run") {
+		t.Errorf("got %v", err)
+	}
+}

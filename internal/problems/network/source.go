@@ -28,7 +28,7 @@ func readNetwork(spec *qanatv1.NetworkSource, files kind.Files) (*inp.File, erro
 
 // networkNotes adds to a file's own notes a warning of roughness that suits another law.
 func networkNotes(file *inp.File) []string {
-	notes := slices.Clone(file.Notes)
+	notes := slices.Concat(file.Notes, file.OneTimeNotes())
 	scale := source.RoughnessUnder(file.Network.Formula)
 	for i, pipe := range file.Network.Pipes {
 		if value := pipe.Roughness / scale.Unit; !scale.Usual(value) {

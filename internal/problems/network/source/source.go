@@ -11,6 +11,18 @@ import (
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
+// At returns a file as it stands at the time that a job's field at gives, or as it is if that is empty.
+func At(file *inp.File, at string) (*inp.File, error) {
+	if at == "" {
+		return file, nil
+	}
+	t, err := file.ParseTime(at)
+	if err != nil {
+		return nil, formats.Place{File: "at (--at)"}.Errorf("%v", err)
+	}
+	return file.At(t)
+}
+
 // Read returns a network as an EPANET file, whose places are those of the
 // user's own files. Messages call the spec by field, its path in the job file.
 // Every error is bad input.

@@ -3,6 +3,7 @@
 package testbed
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math/rand/v2"
@@ -44,7 +45,7 @@ func (l *loopback) allot(ctx context.Context) (address string, err error) {
 func (l *loopback) install(context.Context, *Node) error { return nil }
 
 func (l *loopback) command(n *Node) *exec.Cmd {
-	return exec.Command(filepath.Join(l.bin, n.args[0]), n.args[1:]...)
+	return exec.Command(filepath.Join(cmp.Or(n.Bin, l.bin), n.args[0]), n.args[1:]...)
 }
 
 func (l *loopback) pid(_ context.Context, n *Node) (int, error) { return n.process.Process.Pid, nil }

@@ -21,6 +21,8 @@ type Node struct {
 	Address, DataDir string
 	// Log is the file of all that the node has written to stderr.
 	Log string
+	// Bin, if set, replaces Config.Bin from the next Start. It is for loopback only.
+	Bin string
 
 	site    site
 	ip      string

@@ -89,6 +89,9 @@ func statusText(report *qanatv1.ClusterStatus) string {
 		fmt.Fprintf(table, "Tasks\t%d with workers, %d waiting\n", queue.GetLeasedTasks(), queue.GetWaitingTasks())
 		fmt.Fprintf(table, "Workers\t%d (slots: %d)\n", len(report.GetWorkers()), slots)
 	}
+	if awaited := report.GetAwaitingUpgrade(); len(awaited) > 0 {
+		fmt.Fprintf(table, "Upgrade\tno task runs until these are upgraded or removed: %s\n", strings.Join(awaited, ", "))
+	}
 	fmt.Fprintln(table, "\nMEMBER\tROLE\tTERM\tLAST INDEX\tHEALTH")
 	for _, m := range report.GetMembers() {
 		health := strings.ToLower(strings.TrimPrefix(m.GetHealth().String(), "MEMBER_HEALTH_"))

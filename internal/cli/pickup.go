@@ -46,8 +46,15 @@ func pickUp(ctx context.Context, cluster *client.Client, spec *qanatv1.JobSpec, 
 		}
 		return cluster.Submit(ctx, spec, sameRequest)
 	default:
-		screen.say(fmt.Sprintf("Picking up where the last run stopped, after %s evaluations.", report.Count(job.GetProgress().GetEvaluations())))
-		return cluster.Resume(ctx, job.GetId())
+		done := job.GetProgress().GetEvaluations()
+		if job, err = cluster.Resume(ctx, job.GetId()); err != nil {
+			return nil, err
+		}
+		if job.GetRestarted() && job.GetProgress().GetEvaluations() == 0 {
+			screen.say("Starting afresh: another version of the engine began the last run.")
+		} else {
+			screen.say(fmt.Sprintf("Picking up where the last run stopped, after %s evaluations.", report.Count(done)))
+		}
 	}
 	return job, nil
 }

@@ -28,7 +28,7 @@ func (n *Node) Backup(ctx context.Context, w io.Writer) error {
 	}
 	hash := sha256.New()
 	hashed := io.MultiWriter(w, hash)
-	if _, err := fmt.Fprintf(hashed, backupHeader, jobs.FormatVersion); err != nil {
+	if _, err := fmt.Fprintf(hashed, backupHeader, state.Format); err != nil {
 		return err
 	}
 	if _, err := state.WriteTo(hashed); err != nil {
@@ -46,7 +46,7 @@ func openBackup(backup *io.SectionReader) (*io.SectionReader, error) {
 		return nil, errors.New("it is not a backup; give a file written by qanat cluster backup")
 	}
 	if version > jobs.FormatVersion {
-		return nil, fmt.Errorf("it has format %d, and this release reads format %d; upgrade", version, jobs.FormatVersion)
+		return nil, fmt.Errorf("it has format %d, and this release reads formats up to %d; upgrade", version, jobs.FormatVersion)
 	}
 	start, end := int64(len(line)), backup.Size()-sha256.Size
 	hash, want := sha256.New(), make([]byte, sha256.Size)

@@ -111,7 +111,7 @@ func (n *Node) identify() error {
 	case used && identity.GetNodeId() == "":
 		return damaged(errors.New("it has a log but no identity"))
 	case identity.GetNodeId() == "":
-		identity.NodeId = newID()
+		identity.NodeId = newNodeID()
 	}
 	n.identity.Store(identity)
 	if identity.GetClusterId() == "" {

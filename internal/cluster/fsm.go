@@ -17,6 +17,7 @@ import (
 type fsm struct {
 	mu      sync.RWMutex
 	machine *jobs.Machine
+	format  atomic.Int32 // the machine's, for those who cannot wait for the lock
 
 	// snapshotDue carries the number of entries in the later half of the log's
 	// growth. They are kept, so that a follower a little behind needs no snapshot.
@@ -34,7 +35,9 @@ type applied struct {
 }
 
 func newFSM(snapshotBytes int64) *fsm {
-	return &fsm{machine: jobs.New(), snapshotDue: make(chan uint64, 1), leastLog: snapshotBytes}
+	f := &fsm{machine: jobs.New(), snapshotDue: make(chan uint64, 1), leastLog: snapshotBytes}
+	f.format.Store(f.machine.Format())
+	return f
 }
 
 func (f *fsm) Apply(record *raft.Log) any {
@@ -46,6 +49,7 @@ func (f *fsm) Apply(record *raft.Log) any {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	change, err := f.machine.Apply(entry)
+	f.format.Store(f.machine.Format())
 	return applied{change, err}
 }
 
@@ -81,6 +85,7 @@ func (f *fsm) Restore(r io.ReadCloser) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.machine, f.logBytes = machine, 0
+	f.format.Store(machine.Format())
 	return nil
 }
 

@@ -69,7 +69,7 @@ func (n *Node) vet(ctx context.Context, address string) (seat, error) {
 	case found.empty() && !slices.ContainsFunc(found.GetPeers(), func(peer string) bool { return peer != address && slices.Contains(members, peer) }):
 		return seat{}, refused("%s has no member of this cluster among its peers; start it with --peers %s,%[1]s", address, n.cfg.Advertise)
 	}
-	return seat{id: found.GetNodeId(), address: address}, nil
+	return seat{id: found.GetNodeId(), address: address}, n.checkRelease(ctx, found)
 }
 
 // awaitVote waits for the steward to promote a newcomer, for as long as that answers.

@@ -71,6 +71,7 @@ type Node struct {
 	identity      atomic.Pointer[storev1.Identity]
 	caughtUp      atomic.Bool // with a leader, at some time since the start
 	changing      *semaphore.Weighted
+	upgraded      sync.Map // has the node ids that were seen to read this release's format
 	commitSeconds prometheus.Histogram
 
 	life    context.Context

@@ -116,7 +116,7 @@ func TestUnsoundDirectoryIsRefusedAndLeftAlone(t *testing.T) {
 		spoil      func([]byte) []byte // nil removes the file
 		want       error
 	}{
-		{"newer format", formatFile, replace("format 1", "format 2"), ErrNewer},
+		{"newer format", formatFile, replace("format 2", "format 3"), ErrNewer},
 		{"garbled format", formatFile, with("?"), ErrDamaged},
 		{"no format", formatFile, nil, ErrDamaged},
 		{"no log", logFile, nil, ErrDamaged},

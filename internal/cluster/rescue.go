@@ -90,8 +90,8 @@ func Recover(cfg Config) (kept string, err error) {
 func (n *Node) recover() (kept string, err error) {
 	dir, log := n.cfg.DataDir, newRaftLogger(n.log)
 	var last uint64
-	marked, err := checkFormat(dir)
-	if marked {
+	format, err := checkFormat(dir)
+	if format > 0 {
 		last, err = inspect(dir, log)
 	}
 	if err != nil {
@@ -117,7 +117,7 @@ func (n *Node) recover() (kept string, err error) {
 // beginAnew gives the directory a new cluster id, so that no member of the old
 // cluster can reach it, and returns that cluster's first membership.
 func (n *Node) beginAnew() (raft.Configuration, error) {
-	err := n.setIdentity(&storev1.Identity{NodeId: newID(), ClusterId: newID(), Lone: len(n.cfg.Peers) < 2})
+	err := n.setIdentity(&storev1.Identity{NodeId: newNodeID(), ClusterId: newID(), Lone: len(n.cfg.Peers) < 2})
 	members := seats{n.self()}
 	for _, address := range n.cfg.Peers {
 		if address != n.cfg.Advertise {

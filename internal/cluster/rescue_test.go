@@ -58,7 +58,7 @@ func TestRescueOverwritesNothing(t *testing.T) {
 	wantError(t, r.restore(backup[:len(backup)-1], b), "checksum")
 	wantError(t, r.restore(backup[:30], b), "checksum")
 	wantError(t, r.restore(nil, b), "not a backup")
-	wantError(t, r.restore(bytes.Replace(backup, []byte("format 1"), []byte("format 2"), 1), b), "upgrade")
+	wantError(t, r.restore(bytes.Replace(backup, []byte("format 1"), []byte("format 3"), 1), b), "upgrade")
 	_, err := Recover(r.config(b))
 	wantError(t, err, "nothing to recover")
 	if _, err := os.Stat(r.dir(b)); err == nil {

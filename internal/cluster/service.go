@@ -42,6 +42,8 @@ func (n *Node) account() *peerv1.ProbeResponse {
 		Leads:     n.Leads(),
 		LastIndex: n.raft.LastIndex(),
 		Term:      n.raft.CurrentTerm(),
+
+		FormatVersion: jobs.FormatVersion,
 	}
 	for _, s := range n.seats() {
 		account.Seats = append(account.Seats, &peerv1.Seat{NodeId: s.id, Address: s.address, Voter: s.voter})
@@ -114,8 +116,8 @@ func (s *raftService) open(envelope *peerv1.Envelope, request raft.WithRPCHeader
 		return status.Errorf(codes.FailedPrecondition, "this coordinator is in cluster %s, not %s", cluster, envelope.GetClusterId())
 	case envelope.GetNodeId() != s.n.self().id:
 		return status.Errorf(codes.FailedPrecondition, "this coordinator is node %s, not %s", s.n.self().id, envelope.GetNodeId())
-	case envelope.GetFormatVersion() != jobs.FormatVersion:
-		return status.Errorf(codes.FailedPrecondition, "this coordinator stores format %d, not %d", jobs.FormatVersion, envelope.GetFormatVersion())
+	case envelope.GetFormatVersion() > jobs.FormatVersion:
+		return status.Errorf(codes.FailedPrecondition, "this coordinator reads formats up to %d, not %d; upgrade it", jobs.FormatVersion, envelope.GetFormatVersion())
 	}
 	if err := s.n.transport.decode(envelope.GetMessage(), request); err != nil {
 		return status.Errorf(codes.InvalidArgument, "decoding a raft message: %v", err)

@@ -86,6 +86,8 @@ func (n *Node) describe(s seat, found sighting) *qanatv1.Member {
 	switch {
 	case found.err != nil:
 		m.Health, m.Detail = qanatv1.MemberHealth_MEMBER_HEALTH_UNREACHABLE, found.err.Error()
+	case found.format() < n.fsm.format.Load():
+		m.Health, m.Detail = qanatv1.MemberHealth_MEMBER_HEALTH_STRANGER, olderRelease
 	case found.empty():
 		m.Health, m.Detail = qanatv1.MemberHealth_MEMBER_HEALTH_EMPTY, "it has no data, and waits to be admitted"
 	case len(n.seats()) == 0: // with no membership of its own, this node cannot judge

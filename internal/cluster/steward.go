@@ -77,6 +77,11 @@ func (n *Node) reseat(ctx context.Context, address string, found sighting) error
 		if len(held) == 0 || !found.empty() {
 			return nil
 		}
+		if err := n.checkRelease(ctx, found); errors.Is(err, ErrRefused) {
+			return nil // its health says why
+		} else if err != nil {
+			return err
+		}
 		occupant = seat{id: found.GetNodeId(), address: address}
 		if err := n.put(ctx, occupant); err != nil {
 			return err

@@ -54,10 +54,11 @@ func openStore(dir string, log hclog.Logger) (*store, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err
 	}
-	marked, err := checkFormat(dir)
+	format, err := checkFormat(dir)
 	if err != nil {
 		return nil, err
 	}
+	marked := format > 0
 	// The log is created first, then the mark, then the first entry. So with no
 	// mark, only a log that has entries is wrong.
 	last, err := inspect(dir, log)
@@ -68,35 +69,35 @@ func openStore(dir string, log hclog.Logger) (*store, error) {
 		return nil, damaged(fmt.Errorf("%s is missing", formatFile))
 	}
 	s, err := openFiles(dir, &bbolt.Options{FreelistType: bbolt.FreelistMapType}, log)
-	if err != nil || marked {
+	if err != nil || format == jobs.FormatVersion {
 		return s, err
 	}
+	// An older directory needs only the new mark, which keeps older releases out.
 	if err := writeFormat(dir); err != nil {
 		return nil, errors.Join(err, s.close())
 	}
 	return s, nil
 }
 
-// checkFormat reports whether dir is marked as a data directory, and refuses a
-// mark that this release cannot honour. It writes nothing.
-func checkFormat(dir string) (marked bool, err error) {
+// checkFormat returns the format that dir is marked with, or zero, and refuses
+// a mark that this release cannot honour. It writes nothing.
+func checkFormat(dir string) (version int, err error) {
 	text, err := os.ReadFile(filepath.Join(dir, formatFile))
 	if errors.Is(err, fs.ErrNotExist) {
-		return false, nil
+		return 0, nil
 	} else if err != nil {
-		return false, err
+		return 0, err
 	}
-	var version int
 	if _, err := fmt.Sscanf(string(text), formatText, &version); err != nil || version < 1 {
-		return false, damaged(fmt.Errorf("%s names no format", formatFile))
+		return 0, damaged(fmt.Errorf("%s names no format", formatFile))
 	}
 	if version > jobs.FormatVersion {
-		return false, fmt.Errorf("%w (it has format %d, and this release reads format %d)", ErrNewer, version, jobs.FormatVersion)
+		return 0, fmt.Errorf("%w (it has format %d, and this release reads formats up to %d)", ErrNewer, version, jobs.FormatVersion)
 	}
 	if info, err := os.Stat(filepath.Join(dir, logFile)); err != nil || info.Size() == 0 {
-		return false, damaged(fmt.Errorf("%s is missing or empty", logFile))
+		return 0, damaged(fmt.Errorf("%s is missing or empty", logFile))
 	}
-	return true, nil
+	return version, nil
 }
 
 func openFiles(dir string, options *bbolt.Options, log hclog.Logger) (*store, error) {

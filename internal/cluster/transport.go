@@ -12,7 +12,6 @@ import (
 	"github.com/hashicorp/raft"
 
 	peerv1 "github.com/qanat-project/qanat/internal/gen/peer/v1"
-	"github.com/qanat-project/qanat/internal/jobs"
 )
 
 const (
@@ -201,7 +200,7 @@ func (t *transport) prepare(id raft.ServerID, to raft.ServerAddress, request raf
 	}
 	client, err := t.node.peers.client(hostPort(to))
 	return client, &peerv1.Envelope{
-		ClusterId: t.node.clusterID(), NodeId: string(id), FormatVersion: jobs.FormatVersion, Message: message,
+		ClusterId: t.node.clusterID(), NodeId: string(id), FormatVersion: t.node.fsm.format.Load(), Message: message,
 	}, err
 }
 

@@ -27,7 +27,8 @@ func (s *clusterService) GetClusterStatus(ctx context.Context, _ *qanatv1.GetClu
 	if report.GetProblem() != "" && report.GetLeaderAddress() == "" {
 		return &qanatv1.GetClusterStatusResponse{Status: report}, nil
 	}
-	if _, err := s.c.leading(); err != nil {
+	t, err := s.c.leading()
+	if err != nil {
 		// The probes may have found a leader that raft has not heard from.
 		redirect, err := status.New(codes.Unavailable, cluster.ErrNotLeader.Error()).
 			WithDetails(&qanatv1.NotLeader{LeaderAddress: report.GetLeaderAddress()})
@@ -39,6 +40,7 @@ func (s *clusterService) GetClusterStatus(ctx context.Context, _ *qanatv1.GetClu
 	if err := s.c.node.Barrier(ctx); err != nil {
 		return nil, s.c.statusOf(err)
 	}
+	report.AwaitingUpgrade = *t.awaited.Load()
 	load := s.c.workload()
 	report.Queue = &qanatv1.Queue{
 		QueuedJobs: int32(load.QueuedJobs), RunningJobs: int32(load.RunningJobs),

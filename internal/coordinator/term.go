@@ -3,6 +3,8 @@ package coordinator
 import (
 	"context"
 	"log/slog"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"google.golang.org/protobuf/types/known/timestamppb"
@@ -11,6 +13,7 @@ import (
 	"github.com/qanat-project/qanat/internal/cluster"
 	storev1 "github.com/qanat-project/qanat/internal/gen/store/v1"
 	"github.com/qanat-project/qanat/internal/jobs"
+	"github.com/qanat-project/qanat/internal/problems"
 )
 
 // longestExpiryInterval bounds how long a job outstays its retention.
@@ -28,6 +31,8 @@ type term struct {
 	scheduler *scheduler
 	witness   witness
 	watchers  watchers
+	// awaited has the members that must be upgraded before any task may run.
+	awaited atomic.Pointer[[]string]
 }
 
 // beginTerm catches up with earlier leaders and queues the jobs that they left.
@@ -36,21 +41,54 @@ func (c *Coordinator) beginTerm(ctx context.Context) (*term, error) {
 	t.ctx, t.end = context.WithCancel(ctx)
 	heartbeat := c.cfg.LeaseTimeout / heartbeatsPerTimeout
 	t.scheduler = newScheduler(t, 2*heartbeat, t.log, t.metrics)
-	if _, err := t.commit(&storev1.Command{Action: &storev1.Command_BeginTerm{BeginTerm: &storev1.BeginTerm{}}}); err != nil {
+	if err := t.takeOver(); err != nil {
 		t.end()
 		return nil, err
 	}
-	var unended []string
-	t.read(func(m *jobs.Machine) { unended = m.Unended() })
-	for _, id := range unended {
-		t.scheduler.refresh(jobs.Change{JobID: id, Search: jobs.AllSearches})
-	}
+	go t.repeat(heartbeat/4, t.pursueUpgrade)
 	go t.repeat(heartbeat/4, t.scheduler.sweep)
 	if retention := c.cfg.Retention; retention > 0 {
 		go t.repeat(min(retention/4, longestExpiryInterval), func() { t.expire(time.Now().Add(-retention)) })
 	}
-	t.log.Info("leading", "unfinished_jobs", len(unended))
 	return t, nil
+}
+
+// takeOver gives the jobs to this release's engine and queues them, unless
+// members must be upgraded first.
+func (t *term) takeOver() error {
+	// A job that is being wound up may end here, and its watchers must hear of it.
+	before := t.unended()
+	awaited, err := t.node.BeginTerm(t.ctx, problems.EngineVersion())
+	if err != nil {
+		return err
+	}
+	unended := t.unended()
+	for _, id := range slices.Concat(unended, before) {
+		t.announce(jobs.Change{JobID: id, Search: jobs.AllSearches})
+	}
+	t.awaited.Store(&awaited)
+	t.log.Info("leading", "unfinished_jobs", len(unended), "engine", problems.EngineVersion())
+	if len(awaited) > 0 {
+		t.log.Warn("no task runs until every member is known to run this release; upgrade these, or remove them", "members", awaited)
+	}
+	return nil
+}
+
+// pursueUpgrade takes over again once no member is awaited.
+func (t *term) pursueUpgrade() {
+	if len(*t.awaited.Load()) == 0 {
+		return
+	}
+	if awaited := t.node.AwaitedUpgrades(t.ctx); len(awaited) > 0 {
+		t.awaited.Store(&awaited)
+	} else if err := t.takeOver(); err != nil {
+		t.log.Debug("the upgrade was not recorded", "error", err)
+	}
+}
+
+func (t *term) unended() (ids []string) {
+	t.read(func(m *jobs.Machine) { ids = m.Unended() })
+	return ids
 }
 
 // repeat does a chore until the term ends.
@@ -82,11 +120,16 @@ func (t *term) commit(command *storev1.Command) (jobs.Change, error) {
 	case err != nil || change.JobID == "":
 		return change, err
 	}
+	t.announce(change)
+	return change, nil
+}
+
+// announce tells the scheduler and the watchers of a change.
+func (t *term) announce(change jobs.Change) {
 	if t.scheduler.refresh(change) {
 		t.noteEnd(change.JobID)
 	}
 	t.watchers.notify(change)
-	return change, nil
 }
 
 // expire deletes the jobs that ended before a time.

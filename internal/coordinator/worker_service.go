@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"strings"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -19,6 +20,8 @@ import (
 // heartbeatsPerTimeout is how many heartbeats may go missing in a row.
 const heartbeatsPerTimeout = 5
 
+const restartNote = "The job was restarted from its spec, because another version of the engine had begun it. None of the earlier work is in this result."
+
 type workerService struct {
 	qanatv1.UnimplementedWorkerServiceServer
 	c *Coordinator
@@ -28,6 +31,9 @@ func (s *workerService) Work(stream qanatv1.WorkerService_WorkServer) error {
 	t, err := s.c.leading()
 	if err != nil {
 		return err
+	}
+	if awaited := *t.awaited.Load(); len(awaited) > 0 {
+		return status.Errorf(codes.Unavailable, "no task runs until the coordinators at %s are upgraded", strings.Join(awaited, ", "))
 	}
 	hello, err := s.greet(stream)
 	if err != nil {
@@ -141,6 +147,11 @@ func (s *workerService) ReportTask(_ context.Context, request *qanatv1.ReportTas
 	}
 	if err := checkPlan(report.GetPlan()); err != nil {
 		report = &qanatv1.TaskReport{Task: report.GetTask(), Product: &qanatv1.TaskReport_Error{Error: err.Error()}}
+	}
+	if result := report.GetResult(); result != nil {
+		if job, _ := t.job(jobs.AllTenants, task.JobID); job.GetRestarted() {
+			result.Restarted, result.Notes = true, append(result.Notes, restartNote)
+		}
 	}
 	return &qanatv1.ReportTaskResponse{}, s.c.statusOf(t.scheduler.report(report, request.GetLeaseId()))
 }

@@ -22,6 +22,9 @@ const (
 
 // Ledger keeps the books of one search. All its state is in the message, and
 // the order in which results are recorded does not change where it ends up.
+//
+// Coordinators replay stored logs through it, so what it makes of a given plan and
+// given results is part of the stored format. A new rule needs a new field in the plan.
 type Ledger struct{ *qanatv1.SearchLedger }
 
 // NewLedger opens the books of one search of one stage of a job.

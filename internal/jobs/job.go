@@ -23,6 +23,8 @@ type job struct {
 	result []byte
 }
 
+func newCourse() *storev1.Course { return &storev1.Course{Phase: storev1.Phase_PHASE_PLANNING} }
+
 func (j *job) ended() bool     { return j.Course == nil }
 func (j *job) cancelled() bool { return j.Checkpoint != nil }
 func (j *job) searching() bool { return j.Course.GetPhase() == storev1.Phase_PHASE_SEARCHING }
@@ -182,7 +184,7 @@ func (j *job) cancel(now *timestamppb.Timestamp) {
 
 // resume returns to the checkpoint. The new generation disowns the tasks of
 // the winding up, whose reports may still be on their way.
-func (j *job) resume() {
+func (j *job) resume(engine int32, now *timestamppb.Timestamp) {
 	if !j.cancelled() {
 		return
 	}
@@ -191,6 +193,7 @@ func (j *job) resume() {
 	j.State = qanatv1.JobState_JOB_STATE_QUEUED
 	j.Course, j.Checkpoint = j.Checkpoint, nil
 	j.EndTime, j.FinalProgress, j.result = nil, nil, nil
+	j.handTo(engine, now)
 }
 
 func (j *job) finish(result *qanatv1.Result, now *timestamppb.Timestamp) {

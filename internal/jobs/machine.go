@@ -19,10 +19,6 @@ import (
 	storev1 "github.com/qanat-project/qanat/internal/gen/store/v1"
 )
 
-// FormatVersion is the version of entries and snapshots. It must rise with any
-// change that would make an older release misread them.
-const FormatVersion = 1
-
 // The refusals of commands and queries. A refused command changes nothing.
 var (
 	ErrNotFound      = errors.New("no such job; it may have been deleted")
@@ -54,6 +50,8 @@ type Machine struct {
 	byRequest    map[request]*job
 	lastSequence int64
 	uploads      map[uint64]*storev1.Chunk
+	format       int32
+	engine       int32 // zero in format 1
 }
 
 // New returns a machine with no jobs.
@@ -64,6 +62,7 @@ func New() *Machine {
 		byID:      map[string]*job{},
 		byRequest: map[request]*job{},
 		uploads:   map[uint64]*storev1.Chunk{},
+		format:    firstFormat,
 	}
 }
 
@@ -76,7 +75,7 @@ func (m *Machine) Apply(entry []byte) (Change, error) {
 	now, tenant := command.GetTime(), command.GetOnlyTenant()
 	switch action := command.GetAction().(type) {
 	case *storev1.Command_BeginTerm:
-		clear(m.uploads)
+		m.beginTerm(action.BeginTerm, now)
 		return Change{}, nil
 	case *storev1.Command_Chunk:
 		return m.addChunk(action.Chunk)
@@ -89,7 +88,7 @@ func (m *Machine) Apply(entry []byte) (Change, error) {
 	case *storev1.Command_Cancel:
 		return m.update(tenant, action.Cancel, func(j *job) { j.cancel(now) })
 	case *storev1.Command_Resume:
-		return m.update(tenant, action.Resume, (*job).resume)
+		return m.update(tenant, action.Resume, func(j *job) { j.resume(m.engine, now) })
 	case *storev1.Command_Delete:
 		return m.delete(tenant, action.Delete)
 	case *storev1.Command_Expire:
@@ -116,18 +115,19 @@ func (m *Machine) submit(s *storev1.Submit, now *timestamppb.Timestamp) (Change,
 	}
 	m.lastSequence++
 	m.add(&job{spec: s.GetSpec(), JobRecord: &storev1.JobRecord{
-		Id:         s.GetJobId(),
-		Tenant:     s.GetTenant(),
-		Sequence:   m.lastSequence,
-		RequestId:  s.GetRequestId(),
-		SpecHash:   hash[:],
-		Name:       s.GetName(),
-		Seed:       s.GetSeed(),
-		Budget:     s.GetBudget(),
-		State:      qanatv1.JobState_JOB_STATE_QUEUED,
-		Revision:   1,
-		CreateTime: now,
-		Course:     &storev1.Course{Phase: storev1.Phase_PHASE_PLANNING},
+		Id:            s.GetJobId(),
+		Tenant:        s.GetTenant(),
+		Sequence:      m.lastSequence,
+		RequestId:     s.GetRequestId(),
+		SpecHash:      hash[:],
+		Name:          s.GetName(),
+		Seed:          s.GetSeed(),
+		Budget:        s.GetBudget(),
+		State:         qanatv1.JobState_JOB_STATE_QUEUED,
+		Revision:      1,
+		CreateTime:    now,
+		EngineVersion: m.engine,
+		Course:        newCourse(),
 	}})
 	return Change{s.GetJobId(), AllSearches}, nil
 }

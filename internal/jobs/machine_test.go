@@ -305,8 +305,8 @@ func TestRestoreRefusesNewerAndDamagedSnapshots(t *testing.T) {
 	if _, err := jobs.Restore(bytes.NewReader(append(whole, 0))); err == nil {
 		t.Error("a snapshot with a byte added was accepted")
 	}
-	const formatTwo = "\x02\x08\x02" // a frame of two bytes: field 1 is 2
-	if _, err := jobs.Restore(strings.NewReader(formatTwo)); err == nil || !strings.Contains(err.Error(), "format 2") {
+	const formatThree = "\x02\x08\x03" // a frame of two bytes: field 1 is 3
+	if _, err := jobs.Restore(strings.NewReader(formatThree)); err == nil || !strings.Contains(err.Error(), "format 3") {
 		t.Errorf("a newer snapshot: %v", err)
 	}
 }

@@ -18,11 +18,17 @@ import (
 
 // Snapshot is a machine's state at one moment. It shares specs and results with
 // the machine, and may be written while the machine moves on.
-type Snapshot struct{ frames [][]byte }
+type Snapshot struct {
+	// Format is the machine's.
+	Format int32
+	frames [][]byte
+}
 
 // Snapshot captures the machine's state.
 func (m *Machine) Snapshot() (Snapshot, error) {
-	header := &storev1.SnapshotHeader{FormatVersion: FormatVersion, Jobs: int64(len(m.all.jobs)), LastSequence: m.lastSequence}
+	header := &storev1.SnapshotHeader{
+		FormatVersion: m.format, EngineVersion: m.engine, Jobs: int64(len(m.all.jobs)), LastSequence: m.lastSequence,
+	}
 	for _, id := range slices.Sorted(maps.Keys(m.uploads)) {
 		header.Uploads = append(header.Uploads, m.uploads[id])
 	}
@@ -37,7 +43,7 @@ func (m *Machine) Snapshot() (Snapshot, error) {
 		}
 		frames = append(frames, frame, j.spec, j.result)
 	}
-	return Snapshot{frames}, nil
+	return Snapshot{m.format, frames}, nil
 }
 
 // WriteTo writes the snapshot in the form that Restore reads.
@@ -62,11 +68,11 @@ func Restore(snapshot io.Reader) (*Machine, error) {
 	if err := readMessage(r, header); err != nil {
 		return nil, fmt.Errorf("the snapshot's header is damaged: %w", err)
 	}
-	if header.GetFormatVersion() != FormatVersion {
-		return nil, fmt.Errorf("the snapshot has format %d, and this release reads format %d", header.GetFormatVersion(), FormatVersion)
+	if format := header.GetFormatVersion(); format < firstFormat || format > FormatVersion {
+		return nil, fmt.Errorf("the snapshot has format %d, and this release reads formats up to %d", format, FormatVersion)
 	}
 	m := New()
-	m.lastSequence = header.GetLastSequence()
+	m.format, m.engine, m.lastSequence = header.GetFormatVersion(), header.GetEngineVersion(), header.GetLastSequence()
 	for _, upload := range header.GetUploads() {
 		m.uploads[upload.GetUploadId()] = upload
 	}

@@ -94,17 +94,19 @@ func (m *Machine) Count(state qanatv1.JobState) int { return m.all.byState[state
 
 func (j *job) view() *qanatv1.Job {
 	return &qanatv1.Job{
-		Id:         j.Id,
-		Tenant:     j.Tenant,
-		Name:       j.Name,
-		State:      j.State,
-		Revision:   j.Revision,
-		CreateTime: j.CreateTime,
-		EndTime:    j.EndTime,
-		Budget:     j.Budget,
-		Progress:   j.progress(),
-		Error:      j.Error,
-		HasResult:  len(j.result) > 0,
+		Id:            j.Id,
+		Tenant:        j.Tenant,
+		Name:          j.Name,
+		State:         j.State,
+		Revision:      j.Revision,
+		CreateTime:    j.CreateTime,
+		EndTime:       j.EndTime,
+		Budget:        j.Budget,
+		Progress:      j.progress(),
+		Error:         j.Error,
+		HasResult:     len(j.result) > 0,
+		EngineVersion: j.engine(),
+		Restarted:     j.Restarted,
 	}
 }
 

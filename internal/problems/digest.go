@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"math"
+	"strings"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/portable"
@@ -14,7 +15,20 @@ import (
 
 // engineVersion must rise with any change that alters the result of a task, so
 // that workers of two builds never share a job.
-const engineVersion = 1
+const engineVersion = 2
+
+// EngineVersion is the engine that this build's jobs and results record.
+func EngineVersion() int32 { return engineVersion }
+
+// NamesOlderEngine reports whether a text quotes the fingerprint of an older engine.
+func NamesOlderEngine(text string) bool {
+	for older := range engineVersion {
+		if strings.Contains(text, fmt.Sprintf("engine-%d/", older)) {
+			return true
+		}
+	}
+	return false
+}
 
 // Fingerprint identifies this build's engine and this machine's arithmetic.
 // Processes with the same fingerprint give the same results to the bit.

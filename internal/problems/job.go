@@ -15,7 +15,7 @@ import (
 )
 
 // resultVersion is Result.format_version.
-const resultVersion = 1
+const resultVersion = 2
 
 // Job is a spec that has been read and found sound. Its methods are the tasks
 // that workers run; they are pure and safe for concurrent use.
@@ -93,7 +93,7 @@ func (j *Job) Finish(ctx context.Context, stages []*qanatv1.StageOutcome) (*qana
 	if err != nil {
 		return nil, err
 	}
-	result.FormatVersion = resultVersion
+	result.FormatVersion, result.EngineVersion = resultVersion, engineVersion
 	result.Name = j.spec.GetName()
 	result.Seed = j.spec.GetSeed()
 	result.Stages = stages

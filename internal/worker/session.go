@@ -11,6 +11,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/problems"
 )
 
 const (
@@ -150,10 +151,14 @@ func (s *session) send(ctx, stop context.Context, stream qanatv1.WorkerService_W
 	}
 }
 
-// isRefusal reports whether trying again would only be refused again.
+// isRefusal reports whether trying again would only be refused again. A
+// coordinator with an older engine is about to be upgraded, so it is waited for.
 func isRefusal(err error) bool {
 	code := status.Code(err)
-	return code == codes.FailedPrecondition || code == codes.InvalidArgument || code == codes.Unimplemented ||
+	if code == codes.FailedPrecondition {
+		return !problems.NamesOlderEngine(err.Error())
+	}
+	return code == codes.InvalidArgument || code == codes.Unimplemented ||
 		code == codes.Unauthenticated || code == codes.PermissionDenied
 }
 
@@ -162,5 +167,5 @@ func retryUnlessRefused(err error) error {
 	if isRefusal(err) || status.Code(err) == codes.Unavailable {
 		return err
 	}
-	return status.Error(codes.Unavailable, err.Error())
+	return status.Error(codes.Unavailable, status.Convert(err).Message())
 }

@@ -186,9 +186,12 @@ type ClusterStatus struct {
 	// The connected workers, in order of name. Only a leader knows them.
 	Workers []*ConnectedWorker `protobuf:"bytes,6,rep,name=workers,proto3" json:"workers,omitempty"`
 	// The work in hand. Only a leader knows it.
-	Queue         *Queue `protobuf:"bytes,7,opt,name=queue,proto3" json:"queue,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Queue *Queue `protobuf:"bytes,7,opt,name=queue,proto3" json:"queue,omitempty"`
+	// The members that are not yet known to run the leader's release. No task runs
+	// while there are any.
+	AwaitingUpgrade []string `protobuf:"bytes,10,rep,name=awaiting_upgrade,json=awaitingUpgrade,proto3" json:"awaiting_upgrade,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *ClusterStatus) Reset() {
@@ -266,6 +269,13 @@ func (x *ClusterStatus) GetWorkers() []*ConnectedWorker {
 func (x *ClusterStatus) GetQueue() *Queue {
 	if x != nil {
 		return x.Queue
+	}
+	return nil
+}
+
+func (x *ClusterStatus) GetAwaitingUpgrade() []string {
+	if x != nil {
+		return x.AwaitingUpgrade
 	}
 	return nil
 }
@@ -864,7 +874,7 @@ const file_qanat_v1_cluster_service_proto_rawDesc = "" +
 	"\x1eqanat/v1/cluster_service.proto\x12\bqanat.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x19\n" +
 	"\x17GetClusterStatusRequest\"K\n" +
 	"\x18GetClusterStatusResponse\x12/\n" +
-	"\x06status\x18\x01 \x01(\v2\x17.qanat.v1.ClusterStatusR\x06status\"\xa2\x02\n" +
+	"\x06status\x18\x01 \x01(\v2\x17.qanat.v1.ClusterStatusR\x06status\"\xcd\x02\n" +
 	"\rClusterStatus\x12\x1d\n" +
 	"\n" +
 	"cluster_id\x18\x01 \x01(\tR\tclusterId\x12%\n" +
@@ -873,7 +883,9 @@ const file_qanat_v1_cluster_service_proto_rawDesc = "" +
 	"\aproblem\x18\x04 \x01(\tR\aproblem\x12*\n" +
 	"\amembers\x18\x05 \x03(\v2\x10.qanat.v1.MemberR\amembers\x123\n" +
 	"\aworkers\x18\x06 \x03(\v2\x19.qanat.v1.ConnectedWorkerR\aworkers\x12%\n" +
-	"\x05queue\x18\a \x01(\v2\x0f.qanat.v1.QueueR\x05queue\"\xcc\x01\n" +
+	"\x05queue\x18\a \x01(\v2\x0f.qanat.v1.QueueR\x05queue\x12)\n" +
+	"\x10awaiting_upgrade\x18\n" +
+	" \x03(\tR\x0fawaitingUpgrade\"\xcc\x01\n" +
 	"\x06Member\x12\x18\n" +
 	"\aaddress\x18\x01 \x01(\tR\aaddress\x12\x17\n" +
 	"\anode_id\x18\x02 \x01(\tR\x06nodeId\x12\x14\n" +

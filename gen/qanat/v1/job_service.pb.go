@@ -113,7 +113,11 @@ type Job struct {
 	// Whether there is a result to fetch.
 	HasResult bool `protobuf:"varint,10,opt,name=has_result,json=hasResult,proto3" json:"has_result,omitempty"`
 	// The tenant that submitted it.
-	Tenant        string `protobuf:"bytes,11,opt,name=tenant,proto3" json:"tenant,omitempty"`
+	Tenant string `protobuf:"bytes,11,opt,name=tenant,proto3" json:"tenant,omitempty"`
+	// The engine that does, or did, its work.
+	EngineVersion int32 `protobuf:"varint,12,opt,name=engine_version,json=engineVersion,proto3" json:"engine_version,omitempty"`
+	// Whether it was begun by another engine, and so started again from its spec.
+	Restarted     bool `protobuf:"varint,13,opt,name=restarted,proto3" json:"restarted,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -223,6 +227,20 @@ func (x *Job) GetTenant() string {
 		return x.Tenant
 	}
 	return ""
+}
+
+func (x *Job) GetEngineVersion() int32 {
+	if x != nil {
+		return x.EngineVersion
+	}
+	return 0
+}
+
+func (x *Job) GetRestarted() bool {
+	if x != nil {
+		return x.Restarted
+	}
+	return false
 }
 
 // How far a job has come.
@@ -1501,7 +1519,7 @@ var File_qanat_v1_job_service_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_job_service_proto_rawDesc = "" +
 	"\n" +
-	"\x1aqanat/v1/job_service.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x12qanat/v1/job.proto\x1a\x15qanat/v1/result.proto\x1a\x15qanat/v1/search.proto\"\x8d\x03\n" +
+	"\x1aqanat/v1/job_service.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x12qanat/v1/job.proto\x1a\x15qanat/v1/result.proto\x1a\x15qanat/v1/search.proto\"\xd2\x03\n" +
 	"\x03Job\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12(\n" +
@@ -1516,7 +1534,9 @@ const file_qanat_v1_job_service_proto_rawDesc = "" +
 	"\n" +
 	"has_result\x18\n" +
 	" \x01(\bR\thasResult\x12\x16\n" +
-	"\x06tenant\x18\v \x01(\tR\x06tenant\"\xf7\x01\n" +
+	"\x06tenant\x18\v \x01(\tR\x06tenant\x12%\n" +
+	"\x0eengine_version\x18\f \x01(\x05R\rengineVersion\x12\x1c\n" +
+	"\trestarted\x18\r \x01(\bR\trestarted\"\xf7\x01\n" +
 	"\vJobProgress\x12\x14\n" +
 	"\x05stage\x18\x01 \x01(\x05R\x05stage\x12 \n" +
 	"\vevaluations\x18\x02 \x01(\x03R\vevaluations\x12 \n" +

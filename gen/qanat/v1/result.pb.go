@@ -24,7 +24,7 @@ const (
 // What a job found. result.json is this message without its files.
 type Result struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The version of this format: 1.
+	// The version of this format: 2. Format 1 has the same fields, but fewer.
 	FormatVersion int32 `protobuf:"varint,1,opt,name=format_version,json=formatVersion,proto3" json:"format_version,omitempty"`
 	// The job's name.
 	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
@@ -50,6 +50,11 @@ type Result struct {
 	Notes []string `protobuf:"bytes,11,rep,name=notes,proto3" json:"notes,omitempty"`
 	// Files that belong to the design, such as design.inp.
 	Files []*File `protobuf:"bytes,12,rep,name=files,proto3" json:"files,omitempty"`
+	// The engine that did all of the work. A job, its seed and its evaluations
+	// fix the result only under the same engine. Zero in format 1.
+	EngineVersion int32 `protobuf:"varint,13,opt,name=engine_version,json=engineVersion,proto3" json:"engine_version,omitempty"`
+	// Whether the job was begun by another engine, and so started again from its spec.
+	Restarted bool `protobuf:"varint,14,opt,name=restarted,proto3" json:"restarted,omitempty"`
 	// The findings, by kind of job.
 	//
 	// Types that are valid to be assigned to Kind:
@@ -178,6 +183,20 @@ func (x *Result) GetFiles() []*File {
 		return x.Files
 	}
 	return nil
+}
+
+func (x *Result) GetEngineVersion() int32 {
+	if x != nil {
+		return x.EngineVersion
+	}
+	return 0
+}
+
+func (x *Result) GetRestarted() bool {
+	if x != nil {
+		return x.Restarted
+	}
+	return false
 }
 
 func (x *Result) GetKind() isResult_Kind {
@@ -353,7 +372,7 @@ var File_qanat_v1_result_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_result_proto_rawDesc = "" +
 	"\n" +
-	"\x15qanat/v1/result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\x1a\x1eqanat/v1/district_result.proto\x1a\x13qanat/v1/file.proto\x1a\x17qanat/v1/handmove.proto\x1a\x1dqanat/v1/network_result.proto\x1a\x15qanat/v1/search.proto\x1a\x1cqanat/v1/sprinkler_fit.proto\x1a qanat/v1/sprinkler_overlap.proto\x1a\x1dqanat/v1/subunit_result.proto\"\xb4\x06\n" +
+	"\x15qanat/v1/result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\x1a\x1eqanat/v1/district_result.proto\x1a\x13qanat/v1/file.proto\x1a\x17qanat/v1/handmove.proto\x1a\x1dqanat/v1/network_result.proto\x1a\x15qanat/v1/search.proto\x1a\x1cqanat/v1/sprinkler_fit.proto\x1a qanat/v1/sprinkler_overlap.proto\x1a\x1dqanat/v1/subunit_result.proto\"\xf9\x06\n" +
 	"\x06Result\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\x05R\rformatVersion\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
@@ -368,7 +387,9 @@ const file_qanat_v1_result_proto_rawDesc = "" +
 	"\x06stages\x18\n" +
 	" \x03(\v2\x16.qanat.v1.StageOutcomeR\x06stages\x12\x14\n" +
 	"\x05notes\x18\v \x03(\tR\x05notes\x12$\n" +
-	"\x05files\x18\f \x03(\v2\x0e.qanat.v1.FileR\x05files\x123\n" +
+	"\x05files\x18\f \x03(\v2\x0e.qanat.v1.FileR\x05files\x12%\n" +
+	"\x0eengine_version\x18\r \x01(\x05R\rengineVersion\x12\x1c\n" +
+	"\trestarted\x18\x0e \x01(\bR\trestarted\x123\n" +
 	"\anetwork\x18\x14 \x01(\v2\x17.qanat.v1.NetworkResultH\x00R\anetwork\x120\n" +
 	"\x06demand\x18\x15 \x01(\v2\x16.qanat.v1.DemandResultH\x00R\x06demand\x123\n" +
 	"\asubunit\x18\x1e \x01(\v2\x17.qanat.v1.SubunitResultH\x00R\asubunit\x12C\n" +

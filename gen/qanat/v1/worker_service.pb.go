@@ -85,7 +85,7 @@ type TaskId struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The job's id.
 	JobId string `protobuf:"bytes,1,opt,name=job_id,json=jobId,proto3" json:"job_id,omitempty"`
-	// How many times the job has been resumed.
+	// How many times the job has been resumed or handed to another engine.
 	Generation int32 `protobuf:"varint,2,opt,name=generation,proto3" json:"generation,omitempty"`
 	// The number of stages that have ended before the task.
 	Stage int32 `protobuf:"varint,3,opt,name=stage,proto3" json:"stage,omitempty"`

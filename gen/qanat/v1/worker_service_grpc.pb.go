@@ -34,7 +34,8 @@ const (
 type WorkerServiceClient interface {
 	// Leases tasks to a worker for as long as the stream lasts. Both sides send
 	// heartbeats, and end the stream when the other falls silent. A worker with
-	// another fingerprint than the coordinator's gets FAILED_PRECONDITION. One
+	// another fingerprint than the coordinator's gets FAILED_PRECONDITION, and
+	// every worker gets UNAVAILABLE while the coordinators are being upgraded. One
 	// that leaves on purpose drains or closes its side; any other end casts
 	// suspicion on its tasks.
 	Work(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[WorkRequest, WorkResponse], error)
@@ -108,7 +109,8 @@ func (c *workerServiceClient) ReportTask(ctx context.Context, in *ReportTaskRequ
 type WorkerServiceServer interface {
 	// Leases tasks to a worker for as long as the stream lasts. Both sides send
 	// heartbeats, and end the stream when the other falls silent. A worker with
-	// another fingerprint than the coordinator's gets FAILED_PRECONDITION. One
+	// another fingerprint than the coordinator's gets FAILED_PRECONDITION, and
+	// every worker gets UNAVAILABLE while the coordinators are being upgraded. One
 	// that leaves on purpose drains or closes its side; any other end casts
 	// suspicion on its tasks.
 	Work(grpc.BidiStreamingServer[WorkRequest, WorkResponse]) error

@@ -137,7 +137,9 @@ type ProbeResponse struct {
 	// The last entry of its log.
 	LastIndex uint64 `protobuf:"varint,7,opt,name=last_index,json=lastIndex,proto3" json:"last_index,omitempty"`
 	// The raft term that it is in.
-	Term          uint64 `protobuf:"varint,8,opt,name=term,proto3" json:"term,omitempty"`
+	Term uint64 `protobuf:"varint,8,opt,name=term,proto3" json:"term,omitempty"`
+	// The newest stored format that it reads. Zero means 1.
+	FormatVersion int32 `protobuf:"varint,12,opt,name=format_version,json=formatVersion,proto3" json:"format_version,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -228,6 +230,13 @@ func (x *ProbeResponse) GetTerm() uint64 {
 	return 0
 }
 
+func (x *ProbeResponse) GetFormatVersion() int32 {
+	if x != nil {
+		return x.FormatVersion
+	}
+	return 0
+}
+
 // A place in a cluster.
 type Seat struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -299,7 +308,7 @@ type Envelope struct {
 	ClusterId string `protobuf:"bytes,1,opt,name=cluster_id,json=clusterId,proto3" json:"cluster_id,omitempty"`
 	// The receiver's data directory.
 	NodeId string `protobuf:"bytes,2,opt,name=node_id,json=nodeId,proto3" json:"node_id,omitempty"`
-	// The sender's stored format.
+	// The format of the sender's state, which the receiver must be able to read.
 	FormatVersion int32 `protobuf:"varint,3,opt,name=format_version,json=formatVersion,proto3" json:"format_version,omitempty"`
 	// A request of hashicorp/raft, in MessagePack as in that library's transport.
 	Message       []byte `protobuf:"bytes,4,opt,name=message,proto3" json:"message,omitempty"`
@@ -572,7 +581,7 @@ var File_qanat_peer_v1_raft_service_proto protoreflect.FileDescriptor
 const file_qanat_peer_v1_raft_service_proto_rawDesc = "" +
 	"\n" +
 	" qanat/peer/v1/raft_service.proto\x12\rqanat.peer.v1\"\x0e\n" +
-	"\fProbeRequest\"\xeb\x01\n" +
+	"\fProbeRequest\"\x92\x02\n" +
 	"\rProbeResponse\x12\x17\n" +
 	"\anode_id\x18\x01 \x01(\tR\x06nodeId\x12\x1d\n" +
 	"\n" +
@@ -583,7 +592,8 @@ const file_qanat_peer_v1_raft_service_proto_rawDesc = "" +
 	"\x05leads\x18\x06 \x01(\bR\x05leads\x12\x1d\n" +
 	"\n" +
 	"last_index\x18\a \x01(\x04R\tlastIndex\x12\x12\n" +
-	"\x04term\x18\b \x01(\x04R\x04term\"O\n" +
+	"\x04term\x18\b \x01(\x04R\x04term\x12%\n" +
+	"\x0eformat_version\x18\f \x01(\x05R\rformatVersion\"O\n" +
 	"\x04Seat\x12\x17\n" +
 	"\anode_id\x18\x01 \x01(\tR\x06nodeId\x12\x18\n" +
 	"\aaddress\x18\x02 \x01(\tR\aaddress\x12\x14\n" +

@@ -250,7 +250,13 @@ func (*Command_Expire) isCommand_Action() {}
 
 // A leader's first command. It drops the chunks that earlier leaders left.
 type BeginTerm struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The stored format from this entry on, if it is higher than before. Zero
+	// while some member cannot read the leader's.
+	FormatVersion int32 `protobuf:"varint,1,opt,name=format_version,json=formatVersion,proto3" json:"format_version,omitempty"`
+	// The leader's engine, which runs every task from this entry on. Unfinished
+	// jobs of another engine start again. Zero when format_version is.
+	EngineVersion int32 `protobuf:"varint,2,opt,name=engine_version,json=engineVersion,proto3" json:"engine_version,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -283,6 +289,20 @@ func (x *BeginTerm) ProtoReflect() protoreflect.Message {
 // Deprecated: Use BeginTerm.ProtoReflect.Descriptor instead.
 func (*BeginTerm) Descriptor() ([]byte, []int) {
 	return file_qanat_store_v1_command_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *BeginTerm) GetFormatVersion() int32 {
+	if x != nil {
+		return x.FormatVersion
+	}
+	return 0
+}
+
+func (x *BeginTerm) GetEngineVersion() int32 {
+	if x != nil {
+		return x.EngineVersion
+	}
+	return 0
 }
 
 // A piece of a serialised Command that is too large for one entry.
@@ -482,7 +502,7 @@ type Tick struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The job's id.
 	JobId string `protobuf:"bytes,1,opt,name=job_id,json=jobId,proto3" json:"job_id,omitempty"`
-	// How many times the job had been resumed.
+	// The job's generation.
 	Generation int32 `protobuf:"varint,2,opt,name=generation,proto3" json:"generation,omitempty"`
 	// The job's running time in all.
 	Elapsed       *durationpb.Duration `protobuf:"bytes,3,opt,name=elapsed,proto3" json:"elapsed,omitempty"`
@@ -616,8 +636,10 @@ const file_qanat_store_v1_command_proto_rawDesc = "" +
 	"\x06delete\x18\t \x01(\tH\x00R\x06delete\x124\n" +
 	"\x06expire\x18\n" +
 	" \x01(\v2\x1a.google.protobuf.TimestampH\x00R\x06expireB\b\n" +
-	"\x06action\"\v\n" +
-	"\tBeginTerm\"f\n" +
+	"\x06action\"Y\n" +
+	"\tBeginTerm\x12%\n" +
+	"\x0eformat_version\x18\x01 \x01(\x05R\rformatVersion\x12%\n" +
+	"\x0eengine_version\x18\x02 \x01(\x05R\rengineVersion\"f\n" +
 	"\x05Chunk\x12\x1b\n" +
 	"\tupload_id\x18\x01 \x01(\x06R\buploadId\x12\x16\n" +
 	"\x06offset\x18\x02 \x01(\x03R\x06offset\x12\x14\n" +

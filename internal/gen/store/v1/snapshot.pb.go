@@ -92,7 +92,9 @@ type SnapshotHeader struct {
 	// The sequence number of the last job ever submitted.
 	LastSequence int64 `protobuf:"varint,3,opt,name=last_sequence,json=lastSequence,proto3" json:"last_sequence,omitempty"`
 	// The beginnings of commands whose last chunks are still to come.
-	Uploads       []*Chunk `protobuf:"bytes,4,rep,name=uploads,proto3" json:"uploads,omitempty"`
+	Uploads []*Chunk `protobuf:"bytes,4,rep,name=uploads,proto3" json:"uploads,omitempty"`
+	// The engine that runs the jobs. Zero in format 1, whose engine is 1.
+	EngineVersion int32 `protobuf:"varint,5,opt,name=engine_version,json=engineVersion,proto3" json:"engine_version,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -155,6 +157,13 @@ func (x *SnapshotHeader) GetUploads() []*Chunk {
 	return nil
 }
 
+func (x *SnapshotHeader) GetEngineVersion() int32 {
+	if x != nil {
+		return x.EngineVersion
+	}
+	return 0
+}
+
 // A job, without its spec and result.
 type JobRecord struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -176,7 +185,7 @@ type JobRecord struct {
 	State v1.JobState `protobuf:"varint,8,opt,name=state,proto3,enum=qanat.v1.JobState" json:"state,omitempty"`
 	// A number that rises with every change.
 	Revision int64 `protobuf:"varint,9,opt,name=revision,proto3" json:"revision,omitempty"`
-	// How many times it has been resumed.
+	// How many times it has been resumed or handed to another engine.
 	Generation int32 `protobuf:"varint,10,opt,name=generation,proto3" json:"generation,omitempty"`
 	// When it was submitted.
 	CreateTime *timestamppb.Timestamp `protobuf:"bytes,11,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
@@ -191,7 +200,11 @@ type JobRecord struct {
 	// How far it had come when it ended.
 	FinalProgress *v1.JobProgress `protobuf:"bytes,16,opt,name=final_progress,json=finalProgress,proto3" json:"final_progress,omitempty"`
 	// The tenant that owns it.
-	Tenant        string `protobuf:"bytes,17,opt,name=tenant,proto3" json:"tenant,omitempty"`
+	Tenant string `protobuf:"bytes,17,opt,name=tenant,proto3" json:"tenant,omitempty"`
+	// The engine that does its work. Zero in format 1, whose engine is 1.
+	EngineVersion int32 `protobuf:"varint,18,opt,name=engine_version,json=engineVersion,proto3" json:"engine_version,omitempty"`
+	// Whether the work of another engine was thrown away.
+	Restarted     bool `protobuf:"varint,19,opt,name=restarted,proto3" json:"restarted,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -345,6 +358,20 @@ func (x *JobRecord) GetTenant() string {
 	return ""
 }
 
+func (x *JobRecord) GetEngineVersion() int32 {
+	if x != nil {
+		return x.EngineVersion
+	}
+	return 0
+}
+
+func (x *JobRecord) GetRestarted() bool {
+	if x != nil {
+		return x.Restarted
+	}
+	return false
+}
+
 // The work done on a job.
 type Course struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -432,12 +459,13 @@ var File_qanat_store_v1_snapshot_proto protoreflect.FileDescriptor
 
 const file_qanat_store_v1_snapshot_proto_rawDesc = "" +
 	"\n" +
-	"\x1dqanat/store/v1/snapshot.proto\x12\x0eqanat.store.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1cqanat/store/v1/command.proto\x1a\x14qanat/v1/epoch.proto\x1a\x12qanat/v1/job.proto\x1a\x1aqanat/v1/job_service.proto\x1a\x15qanat/v1/result.proto\"\xa1\x01\n" +
+	"\x1dqanat/store/v1/snapshot.proto\x12\x0eqanat.store.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x1cqanat/store/v1/command.proto\x1a\x14qanat/v1/epoch.proto\x1a\x12qanat/v1/job.proto\x1a\x1aqanat/v1/job_service.proto\x1a\x15qanat/v1/result.proto\"\xc8\x01\n" +
 	"\x0eSnapshotHeader\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\x05R\rformatVersion\x12\x12\n" +
 	"\x04jobs\x18\x02 \x01(\x03R\x04jobs\x12#\n" +
 	"\rlast_sequence\x18\x03 \x01(\x03R\flastSequence\x12/\n" +
-	"\auploads\x18\x04 \x03(\v2\x15.qanat.store.v1.ChunkR\auploads\"\xf3\x04\n" +
+	"\auploads\x18\x04 \x03(\v2\x15.qanat.store.v1.ChunkR\auploads\x12%\n" +
+	"\x0eengine_version\x18\x05 \x01(\x05R\rengineVersion\"\xb8\x05\n" +
 	"\tJobRecord\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1a\n" +
 	"\bsequence\x18\x02 \x01(\x03R\bsequence\x12\x1d\n" +
@@ -462,7 +490,9 @@ const file_qanat_store_v1_snapshot_proto_rawDesc = "" +
 	"checkpoint\x18\x0f \x01(\v2\x16.qanat.store.v1.CourseR\n" +
 	"checkpoint\x12<\n" +
 	"\x0efinal_progress\x18\x10 \x01(\v2\x15.qanat.v1.JobProgressR\rfinalProgress\x12\x16\n" +
-	"\x06tenant\x18\x11 \x01(\tR\x06tenant\"\x8e\x02\n" +
+	"\x06tenant\x18\x11 \x01(\tR\x06tenant\x12%\n" +
+	"\x0eengine_version\x18\x12 \x01(\x05R\rengineVersion\x12\x1c\n" +
+	"\trestarted\x18\x13 \x01(\bR\trestarted\"\x8e\x02\n" +
 	"\x06Course\x12+\n" +
 	"\x05phase\x18\x01 \x01(\x0e2\x15.qanat.store.v1.PhaseR\x05phase\x12.\n" +
 	"\x06stages\x18\x02 \x03(\v2\x16.qanat.v1.StageOutcomeR\x06stages\x120\n" +

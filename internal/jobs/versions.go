@@ -1,0 +1,63 @@
+package jobs
+
+import (
+	"cmp"
+
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	storev1 "github.com/qanat-project/qanat/internal/gen/store/v1"
+)
+
+// FormatVersion is the newest version of entries and snapshots. It must rise with
+// any change that would make an older release misread them, or apply an entry
+// otherwise. That includes the bookkeeping of island.Ledger.
+//
+// A machine begins in format 1 and keeps to that format's rules, to the byte,
+// until a BeginTerm raises it. So it replays an old log to the state that the
+// old release had, and can share a cluster with that release.
+const FormatVersion = 2
+
+const (
+	firstFormat = 1
+	// firstEngine did all the work in format 1, which records no engine.
+	firstEngine = 1
+)
+
+// Format returns the format whose rules the machine follows.
+func (m *Machine) Format() int32 { return m.format }
+
+// beginTerm takes up a new leader's format and engine.
+func (m *Machine) beginTerm(term *storev1.BeginTerm, now *timestamppb.Timestamp) {
+	clear(m.uploads)
+	if term.GetFormatVersion() <= firstFormat {
+		return
+	}
+	m.format, m.engine = max(m.format, term.GetFormatVersion()), term.GetEngineVersion()
+	for _, j := range m.all.jobs {
+		if !j.ended() {
+			m.tally(j, -1)
+			j.handTo(m.engine, now)
+			m.tally(j, +1)
+		}
+	}
+}
+
+func (j *job) engine() int32 { return cmp.Or(j.EngineVersion, firstEngine) }
+
+// handTo starts an unended job again from its spec if its work so far is another
+// engine's, since one engine cannot read the stages and states of another. A job
+// that was being wound up after a cancel has then found nothing, and ends so.
+func (j *job) handTo(engine int32, now *timestamppb.Timestamp) {
+	if j.engine() == cmp.Or(engine, firstEngine) {
+		return
+	}
+	j.Revision++
+	j.Generation++
+	j.Restarted = j.Restarted || j.Course.Phase != storev1.Phase_PHASE_PLANNING || len(j.Course.Stages) > 0
+	j.EngineVersion, j.State, j.Course = engine, qanatv1.JobState_JOB_STATE_QUEUED, newCourse()
+	if j.cancelled() {
+		j.Checkpoint = newCourse()
+		j.end(qanatv1.JobState_JOB_STATE_CANCELLED, now)
+	}
+}

@@ -26,6 +26,10 @@ linters:
     - usetesting
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # The API's older forms are still read and filled in.
+      - linters: [staticcheck]
+        text: "SA1019: .* Marked as deprecated in qanat/"
   settings:
     exhaustive:
       default-signifies-exhaustive: true

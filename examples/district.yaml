@@ -124,7 +124,7 @@ district:
         flow_lph: 750
         pressure_m: 30
         throw_m: 12
-        min_uniformity: 0.85
+        min_christiansen_uniformity: 0.85
         cost_each: 12
     # A pivot runs all day. It needs its end pressure, and its span's friction and rise.
     - name: pivot

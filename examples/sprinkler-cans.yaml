@@ -16,4 +16,4 @@ sprinkler_overlap:
   # Spacings fall on whole cans. Leave these out to try them all.
   sprinkler_spacing_m: [12, 18]
   lateral_spacing_m: [18, 21]
-  target_cu_percent: 85
+  min_christiansen_uniformity: 0.85

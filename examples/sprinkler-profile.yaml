@@ -17,4 +17,4 @@ sprinkler_overlap:
   # Leave these out to try every half metre.
   sprinkler_spacing_m: [12, 15, 18]
   lateral_spacing_m: [15, 18, 21]
-  target_cu_percent: 85 # leave it out for the most even layout
+  min_christiansen_uniformity: 0.85 # leave it out for the most even layout

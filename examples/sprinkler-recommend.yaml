@@ -10,7 +10,7 @@ sprinkler_fit:
   form: best_pressure
   cross_validation: {leave_one_out: true} # or {folds: 5}
   recommend:
-    target_cu_percent: 85 # leave it out for the highest CU
+    min_christiansen_uniformity: 0.85 # leave it out for the highest CU
     # What is not listed may be anything in the range of the trials.
     pressure_atm: {max: 3.5}
     sprinkler_spacing_m: {values: [9, 12, 15]}

@@ -129,7 +129,7 @@ func (p *Pump) device(speed float64) (device, error) {
 	case len(points) == 0 && p.Power <= 0:
 		return device{}, errors.New("it has neither a curve nor a power")
 	case len(points) == 0:
-		return device{form: constantPower, power: p.Power / WaterWeight * speed * speed * speed, usualFlow: CubicFoot * speed}, nil
+		return device{form: constantPower, power: p.Power / epanetWaterWeight * speed * speed * speed, usualFlow: CubicFoot * speed}, nil
 	case len(points) == 1: // EPANET's rule for a pump of which only the duty is known
 		duty := points[0]
 		points = []CurvePoint{{0, 1.33334 * duty.Y}, duty, {2 * duty.X, 0}}

@@ -1,7 +1,13 @@
 package hydraulics
 
-// WaterWeight is the weight of water in N/m³, as EPANET's horsepower implies it.
-const WaterWeight = 745.7 / (8.814 * Foot * CubicFoot)
+const (
+	// WaterWeight is the weight of water in N/m³ under standard gravity. It turns
+	// a head in m into Pa, and a flow in m³/s times a head into W.
+	WaterWeight = 1000 * 9.80665
+	// epanetWaterWeight is the one that EPANET's horsepower implies, 0.04 % less.
+	// Only a pump of constant power uses it, so that its head is EPANET's.
+	epanetWaterWeight = 745.7 / (8.814 * Foot * CubicFoot)
+)
 
 // CurvePoint is a point on the curve of a pump or valve.
 type CurvePoint struct{ X, Y float64 }

@@ -955,6 +955,10 @@ type DistrictSprinkler struct {
 	// default is a triangle: [1, 0].
 	Profile []float64 `protobuf:"fixed64,5,rep,packed,name=profile,proto3" json:"profile,omitempty"`
 	// The least Christiansen's uniformity of the overlap, as a fraction. The default is 0.85.
+	MinChristiansenUniformity *float64 `protobuf:"fixed64,8,opt,name=min_christiansen_uniformity,json=minChristiansenUniformity,proto3,oneof" json:"min_christiansen_uniformity,omitempty"`
+	// The same as min_christiansen_uniformity.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/district.proto.
 	MinUniformity *float64 `protobuf:"fixed64,6,opt,name=min_uniformity,json=minUniformity,proto3,oneof" json:"min_uniformity,omitempty"`
 	// The price of a sprinkler with its riser.
 	CostEach      float64 `protobuf:"fixed64,7,opt,name=cost_each,json=costEach,proto3" json:"cost_each,omitempty"`
@@ -1027,6 +1031,14 @@ func (x *DistrictSprinkler) GetProfile() []float64 {
 	return nil
 }
 
+func (x *DistrictSprinkler) GetMinChristiansenUniformity() float64 {
+	if x != nil && x.MinChristiansenUniformity != nil {
+		return *x.MinChristiansenUniformity
+	}
+	return 0
+}
+
+// Deprecated: Marked as deprecated in qanat/v1/district.proto.
 func (x *DistrictSprinkler) GetMinUniformity() float64 {
 	if x != nil && x.MinUniformity != nil {
 		return *x.MinUniformity
@@ -1466,16 +1478,20 @@ const file_qanat_v1_district_proto_rawDesc = "" +
 	"\tcost_each\x18\a \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\xa2\x94\x1amB)\x00\x00\x00\x00\x00\x00\x00\x00R\bcostEach\x12B\n" +
 	"\x0emax_pressure_m\x18\b \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00@\x8f@!\x00\x00\x00\x00\x00\x00\x00\x00H\x01R\fmaxPressureM\x88\x01\x01B\v\n" +
 	"\t_exponentB\x11\n" +
-	"\x0f_max_pressure_m\"\x99\x03\n" +
+	"\x0f_max_pressure_m\"\xcd\x04\n" +
 	"\x11DistrictSprinkler\x12>\n" +
 	"\bsubunits\x18\x01 \x01(\v2\x1a.qanat.v1.DistrictSubunitsB\x06\xbaH\x03\xc8\x01\x01R\bsubunits\x122\n" +
 	"\bflow_lph\x18\x02 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00j\bA)\x00\x00\x00\x00\x00\x00$@R\aflowLph\x126\n" +
 	"\n" +
 	"pressure_m\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\xc0b@)\x00\x00\x00\x00\x00\x00\xf0?R\tpressureM\x120\n" +
 	"\athrow_m\x18\x04 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00Y@)\x00\x00\x00\x00\x00\x00\xf0?R\x06throwM\x12\x18\n" +
-	"\aprofile\x18\x05 \x03(\x01R\aprofile\x12C\n" +
-	"\x0emin_uniformity\x18\x06 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\rminUniformity\x88\x01\x01\x124\n" +
-	"\tcost_each\x18\a \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\xa2\x94\x1amB)\x00\x00\x00\x00\x00\x00\x00\x00R\bcostEachB\x11\n" +
+	"\aprofile\x18\x05 \x03(\x01R\aprofile\x12\\\n" +
+	"\x1bmin_christiansen_uniformity\x18\b \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\x19minChristiansenUniformity\x88\x01\x01\x12E\n" +
+	"\x0emin_uniformity\x18\x06 \x01(\x01B\x19\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00\x00\x00\x00\x18\x01H\x01R\rminUniformity\x88\x01\x01\x124\n" +
+	"\tcost_each\x18\a \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\xa2\x94\x1amB)\x00\x00\x00\x00\x00\x00\x00\x00R\bcostEach:2\xbaH/\"-\n" +
+	"\x1bmin_christiansen_uniformity\n" +
+	"\x0emin_uniformityB\x1e\n" +
+	"\x1c_min_christiansen_uniformityB\x11\n" +
 	"\x0f_min_uniformity\"\xb1\x01\n" +
 	"\rDistrictPivot\x12-\n" +
 	"\fspan_catalog\x18\x01 \x01(\tB\n" +

@@ -30,7 +30,9 @@ type DistrictResult struct {
 	ByVelocity *DistrictBaseline `protobuf:"bytes,2,opt,name=by_velocity,json=byVelocity,proto3" json:"by_velocity,omitempty"`
 	// The same shifts and blocks, with pipes sized at least cost.
 	Sized *DistrictBaseline `protobuf:"bytes,3,opt,name=sized,proto3" json:"sized,omitempty"`
-	// Why the design does not work, causes before symptoms. Empty if it does.
+	// Result.misses, in words.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/district_result.proto.
 	Misses []string `protobuf:"bytes,4,rep,name=misses,proto3" json:"misses,omitempty"`
 	// The shifts, in the order of the day.
 	Shifts []*DistrictShiftResult `protobuf:"bytes,5,rep,name=shifts,proto3" json:"shifts,omitempty"`
@@ -101,6 +103,7 @@ func (x *DistrictResult) GetSized() *DistrictBaseline {
 	return nil
 }
 
+// Deprecated: Marked as deprecated in qanat/v1/district_result.proto.
 func (x *DistrictResult) GetMisses() []string {
 	if x != nil {
 		return x.Misses
@@ -802,7 +805,7 @@ type DistrictSubunitResult struct {
 	RightEmitters int32 `protobuf:"varint,6,opt,name=right_emitters,json=rightEmitters,proto3" json:"right_emitters,omitempty"`
 	// The size of the laterals.
 	LateralSize string `protobuf:"bytes,7,opt,name=lateral_size,json=lateralSize,proto3" json:"lateral_size,omitempty"`
-	// The size of each of the submain's nearly equal parts, from its inlet.
+	// The size of each part of the submain, from its inlet.
 	SubmainSizes []string `protobuf:"bytes,8,rep,name=submain_sizes,json=submainSizes,proto3" json:"submain_sizes,omitempty"`
 	// The pressure to which the valve holds the submain's inlet.
 	InletPressureM float64 `protobuf:"fixed64,9,opt,name=inlet_pressure_m,json=inletPressureM,proto3" json:"inlet_pressure_m,omitempty"`
@@ -812,12 +815,22 @@ type DistrictSubunitResult struct {
 	MaxEmitterPressureM float64 `protobuf:"fixed64,11,opt,name=max_emitter_pressure_m,json=maxEmitterPressureM,proto3" json:"max_emitter_pressure_m,omitempty"`
 	// The range of the emitters' flows over their mean.
 	FlowVariation float64 `protobuf:"fixed64,12,opt,name=flow_variation,json=flowVariation,proto3" json:"flow_variation,omitempty"`
-	// Christiansen's uniformity of those flows.
+	// The same as christiansen_uniformity.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/district_result.proto.
 	Uniformity float64 `protobuf:"fixed64,13,opt,name=uniformity,proto3" json:"uniformity,omitempty"`
-	// Christiansen's uniformity of the sprinklers' overlap. Absent for drip.
+	// The same as overlap_christiansen_uniformity.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/district_result.proto.
 	OverlapUniformity *float64 `protobuf:"fixed64,14,opt,name=overlap_uniformity,json=overlapUniformity,proto3,oneof" json:"overlap_uniformity,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// Christiansen's uniformity of the emitters' flows.
+	ChristiansenUniformity float64 `protobuf:"fixed64,15,opt,name=christiansen_uniformity,json=christiansenUniformity,proto3" json:"christiansen_uniformity,omitempty"`
+	// Christiansen's uniformity of the sprinklers' overlap. Absent for drip.
+	OverlapChristiansenUniformity *float64 `protobuf:"fixed64,16,opt,name=overlap_christiansen_uniformity,json=overlapChristiansenUniformity,proto3,oneof" json:"overlap_christiansen_uniformity,omitempty"`
+	// The length of each part of the submain, in the order of submain_sizes.
+	SubmainLengthsM []float64 `protobuf:"fixed64,17,rep,packed,name=submain_lengths_m,json=submainLengthsM,proto3" json:"submain_lengths_m,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *DistrictSubunitResult) Reset() {
@@ -934,6 +947,7 @@ func (x *DistrictSubunitResult) GetFlowVariation() float64 {
 	return 0
 }
 
+// Deprecated: Marked as deprecated in qanat/v1/district_result.proto.
 func (x *DistrictSubunitResult) GetUniformity() float64 {
 	if x != nil {
 		return x.Uniformity
@@ -941,11 +955,33 @@ func (x *DistrictSubunitResult) GetUniformity() float64 {
 	return 0
 }
 
+// Deprecated: Marked as deprecated in qanat/v1/district_result.proto.
 func (x *DistrictSubunitResult) GetOverlapUniformity() float64 {
 	if x != nil && x.OverlapUniformity != nil {
 		return *x.OverlapUniformity
 	}
 	return 0
+}
+
+func (x *DistrictSubunitResult) GetChristiansenUniformity() float64 {
+	if x != nil {
+		return x.ChristiansenUniformity
+	}
+	return 0
+}
+
+func (x *DistrictSubunitResult) GetOverlapChristiansenUniformity() float64 {
+	if x != nil && x.OverlapChristiansenUniformity != nil {
+		return *x.OverlapChristiansenUniformity
+	}
+	return 0
+}
+
+func (x *DistrictSubunitResult) GetSubmainLengthsM() []float64 {
+	if x != nil {
+		return x.SubmainLengthsM
+	}
+	return nil
 }
 
 // Something to buy for the blocks.
@@ -1043,13 +1079,13 @@ var File_qanat_v1_district_result_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_district_result_proto_rawDesc = "" +
 	"\n" +
-	"\x1eqanat/v1/district_result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\x1a\x1dqanat/v1/network_result.proto\"\xaf\x04\n" +
+	"\x1eqanat/v1/district_result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\x1a\x1dqanat/v1/network_result.proto\"\xb3\x04\n" +
 	"\x0eDistrictResult\x12-\n" +
 	"\x05costs\x18\x01 \x01(\v2\x17.qanat.v1.DistrictCostsR\x05costs\x12;\n" +
 	"\vby_velocity\x18\x02 \x01(\v2\x1a.qanat.v1.DistrictBaselineR\n" +
 	"byVelocity\x120\n" +
-	"\x05sized\x18\x03 \x01(\v2\x1a.qanat.v1.DistrictBaselineR\x05sized\x12\x16\n" +
-	"\x06misses\x18\x04 \x03(\tR\x06misses\x125\n" +
+	"\x05sized\x18\x03 \x01(\v2\x1a.qanat.v1.DistrictBaselineR\x05sized\x12\x1a\n" +
+	"\x06misses\x18\x04 \x03(\tB\x02\x18\x01R\x06misses\x125\n" +
 	"\x06shifts\x18\x05 \x03(\v2\x1d.qanat.v1.DistrictShiftResultR\x06shifts\x12*\n" +
 	"\x05pumps\x18\x06 \x03(\v2\x14.qanat.v1.PumpResultR\x05pumps\x122\n" +
 	"\x05farms\x18\a \x03(\v2\x1c.qanat.v1.DistrictFarmResultR\x05farms\x125\n" +
@@ -1121,7 +1157,7 @@ const file_qanat_v1_district_result_proto_rawDesc = "" +
 	"\n" +
 	"\b_area_haB\r\n" +
 	"\v_pressure_mB\x10\n" +
-	"\x0e_span_length_m\"\xd3\x04\n" +
+	"\x0e_span_length_m\"\xb1\x06\n" +
 	"\x15DistrictSubunitResult\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x05R\x05count\x12\x12\n" +
 	"\x04rows\x18\x02 \x01(\x05R\x04rows\x12*\n" +
@@ -1135,12 +1171,16 @@ const file_qanat_v1_district_result_proto_rawDesc = "" +
 	"\x16min_emitter_pressure_m\x18\n" +
 	" \x01(\x01R\x13minEmitterPressureM\x123\n" +
 	"\x16max_emitter_pressure_m\x18\v \x01(\x01R\x13maxEmitterPressureM\x12%\n" +
-	"\x0eflow_variation\x18\f \x01(\x01R\rflowVariation\x12\x1e\n" +
+	"\x0eflow_variation\x18\f \x01(\x01R\rflowVariation\x12\"\n" +
 	"\n" +
-	"uniformity\x18\r \x01(\x01R\n" +
-	"uniformity\x122\n" +
-	"\x12overlap_uniformity\x18\x0e \x01(\x01H\x00R\x11overlapUniformity\x88\x01\x01B\x15\n" +
-	"\x13_overlap_uniformity\"\x99\x01\n" +
+	"uniformity\x18\r \x01(\x01B\x02\x18\x01R\n" +
+	"uniformity\x126\n" +
+	"\x12overlap_uniformity\x18\x0e \x01(\x01B\x02\x18\x01H\x00R\x11overlapUniformity\x88\x01\x01\x127\n" +
+	"\x17christiansen_uniformity\x18\x0f \x01(\x01R\x16christiansenUniformity\x12K\n" +
+	"\x1foverlap_christiansen_uniformity\x18\x10 \x01(\x01H\x01R\x1doverlapChristiansenUniformity\x88\x01\x01\x12*\n" +
+	"\x11submain_lengths_m\x18\x11 \x03(\x01R\x0fsubmainLengthsMB\x15\n" +
+	"\x13_overlap_uniformityB\"\n" +
+	" _overlap_christiansen_uniformity\"\x99\x01\n" +
 	"\x10DistrictMaterial\x12\x10\n" +
 	"\x03use\x18\x01 \x01(\tR\x03use\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x1a\n" +

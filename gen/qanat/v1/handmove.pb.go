@@ -1147,7 +1147,9 @@ type HandMoveSchedule struct {
 	LowQuarterUniformity float64 `protobuf:"fixed64,3,opt,name=low_quarter_uniformity,json=lowQuarterUniformity,proto3" json:"low_quarter_uniformity,omitempty"`
 	// Whether a schedule with fewer stations is at least as even.
 	Dominated bool `protobuf:"varint,4,opt,name=dominated,proto3" json:"dominated,omitempty"`
-	// The limits that it misses in the finer check.
+	// Result.misses, in words.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/handmove.proto.
 	Misses []string `protobuf:"bytes,5,rep,name=misses,proto3" json:"misses,omitempty"`
 	// The nozzle's name.
 	Nozzle string `protobuf:"bytes,6,opt,name=nozzle,proto3" json:"nozzle,omitempty"`
@@ -1239,6 +1241,7 @@ func (x *HandMoveSchedule) GetDominated() bool {
 	return false
 }
 
+// Deprecated: Marked as deprecated in qanat/v1/handmove.proto.
 func (x *HandMoveSchedule) GetMisses() []string {
 	if x != nil {
 		return x.Misses
@@ -1602,13 +1605,13 @@ const file_qanat_v1_handmove_proto_rawDesc = "" +
 	"\rHandMoveCells\x12(\n" +
 	"\x04size\x18\x01 \x01(\v2\x14.qanat.v1.FieldPointR\x04size\x12\x0f\n" +
 	"\x03x_m\x18\x02 \x03(\x01R\x02xM\x12\x0f\n" +
-	"\x03y_m\x18\x03 \x03(\x01R\x02yM\"\xdc\x05\n" +
+	"\x03y_m\x18\x03 \x03(\x01R\x02yM\"\xe0\x05\n" +
 	"\x10HandMoveSchedule\x12#\n" +
 	"\rstation_count\x18\x01 \x01(\x05R\fstationCount\x127\n" +
 	"\x17christiansen_uniformity\x18\x02 \x01(\x01R\x16christiansenUniformity\x124\n" +
 	"\x16low_quarter_uniformity\x18\x03 \x01(\x01R\x14lowQuarterUniformity\x12\x1c\n" +
-	"\tdominated\x18\x04 \x01(\bR\tdominated\x12\x16\n" +
-	"\x06misses\x18\x05 \x03(\tR\x06misses\x12\x16\n" +
+	"\tdominated\x18\x04 \x01(\bR\tdominated\x12\x1a\n" +
+	"\x06misses\x18\x05 \x03(\tB\x02\x18\x01R\x06misses\x12\x16\n" +
 	"\x06nozzle\x18\x06 \x01(\tR\x06nozzle\x12,\n" +
 	"\x12inlet_pressure_kpa\x18\a \x01(\x01R\x10inletPressureKpa\x12\x19\n" +
 	"\bflow_lps\x18\b \x01(\x01R\aflowLps\x12,\n" +

@@ -21,7 +21,7 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// A kind of limit on a network.
+// A kind of limit on a design.
 type LimitKind int32
 
 const (
@@ -41,29 +41,109 @@ const (
 	LimitKind_LIMIT_KIND_PRESSURE_CLASS LimitKind = 6
 	// A pipe's width against its feeder's, in mm.
 	LimitKind_LIMIT_KIND_TAPER LimitKind = 7
+	// The design must have a steady state that can be found. It has no figures.
+	LimitKind_LIMIT_KIND_SOLVABLE LimitKind = 8
+	// The greatest flow of a source, in L/s.
+	LimitKind_LIMIT_KIND_SOURCE_FLOW LimitKind = 9
+	// The water that a source gives in a period, in m³.
+	LimitKind_LIMIT_KIND_SOURCE_VOLUME LimitKind = 10
+	// The least Christiansen's uniformity, as a fraction.
+	LimitKind_LIMIT_KIND_MIN_CHRISTIANSEN_UNIFORMITY LimitKind = 11
+	// The least emission uniformity, as a fraction.
+	LimitKind_LIMIT_KIND_MIN_EMISSION_UNIFORMITY LimitKind = 12
+	// The greatest range of emitters' flows over their mean.
+	LimitKind_LIMIT_KIND_MAX_FLOW_VARIATION LimitKind = 13
+	// The greatest range of emitters' pressures over their mean.
+	LimitKind_LIMIT_KIND_MAX_PRESSURE_VARIATION LimitKind = 14
+	// The number of emitters that give nothing, which must be zero.
+	LimitKind_LIMIT_KIND_DRY_EMITTERS LimitKind = 15
+	// The number of emitters outside their range of regulation, which must be zero.
+	LimitKind_LIMIT_KIND_UNREGULATED_EMITTERS LimitKind = 16
+	// The least pressure at an emitter, in m.
+	LimitKind_LIMIT_KIND_MIN_EMITTER_PRESSURE LimitKind = 17
+	// The greatest pressure at an emitter, in m.
+	LimitKind_LIMIT_KIND_MAX_EMITTER_PRESSURE LimitKind = 18
+	// The least pressure at a subunit's inlet, in m.
+	LimitKind_LIMIT_KIND_MIN_INLET_PRESSURE LimitKind = 19
+	// The greatest pressure at a subunit's inlet, in m.
+	LimitKind_LIMIT_KIND_MAX_INLET_PRESSURE LimitKind = 20
+	// The emitters' mean flow against their design flow, in L/h.
+	LimitKind_LIMIT_KIND_MEAN_EMITTER_FLOW LimitKind = 21
+	// The least pressure at a hand-move lateral's nozzle, in kPa.
+	LimitKind_LIMIT_KIND_MIN_NOZZLE_PRESSURE LimitKind = 22
+	// The percentage of a field that gets no water, which must be zero.
+	LimitKind_LIMIT_KIND_DRY_AREA LimitKind = 23
+	// The least depth of water at a point in a period, in mm.
+	LimitKind_LIMIT_KIND_MIN_DEPTH LimitKind = 24
+	// The greatest depth of water at a point in an hour, in mm.
+	LimitKind_LIMIT_KIND_MAX_RATE LimitKind = 25
+	// The time that a round of sets may take, in hours.
+	LimitKind_LIMIT_KIND_PERIOD LimitKind = 26
+	// The length of a hand-move lateral that lies outside its field, in m, which must be zero.
+	LimitKind_LIMIT_KIND_FIELD_EDGE LimitKind = 27
 )
 
 // Enum value maps for LimitKind.
 var (
 	LimitKind_name = map[int32]string{
-		0: "LIMIT_KIND_UNSPECIFIED",
-		1: "LIMIT_KIND_SUPPLY",
-		2: "LIMIT_KIND_MIN_PRESSURE",
-		3: "LIMIT_KIND_MAX_PRESSURE",
-		4: "LIMIT_KIND_MAX_VELOCITY",
-		5: "LIMIT_KIND_MAX_LOSS",
-		6: "LIMIT_KIND_PRESSURE_CLASS",
-		7: "LIMIT_KIND_TAPER",
+		0:  "LIMIT_KIND_UNSPECIFIED",
+		1:  "LIMIT_KIND_SUPPLY",
+		2:  "LIMIT_KIND_MIN_PRESSURE",
+		3:  "LIMIT_KIND_MAX_PRESSURE",
+		4:  "LIMIT_KIND_MAX_VELOCITY",
+		5:  "LIMIT_KIND_MAX_LOSS",
+		6:  "LIMIT_KIND_PRESSURE_CLASS",
+		7:  "LIMIT_KIND_TAPER",
+		8:  "LIMIT_KIND_SOLVABLE",
+		9:  "LIMIT_KIND_SOURCE_FLOW",
+		10: "LIMIT_KIND_SOURCE_VOLUME",
+		11: "LIMIT_KIND_MIN_CHRISTIANSEN_UNIFORMITY",
+		12: "LIMIT_KIND_MIN_EMISSION_UNIFORMITY",
+		13: "LIMIT_KIND_MAX_FLOW_VARIATION",
+		14: "LIMIT_KIND_MAX_PRESSURE_VARIATION",
+		15: "LIMIT_KIND_DRY_EMITTERS",
+		16: "LIMIT_KIND_UNREGULATED_EMITTERS",
+		17: "LIMIT_KIND_MIN_EMITTER_PRESSURE",
+		18: "LIMIT_KIND_MAX_EMITTER_PRESSURE",
+		19: "LIMIT_KIND_MIN_INLET_PRESSURE",
+		20: "LIMIT_KIND_MAX_INLET_PRESSURE",
+		21: "LIMIT_KIND_MEAN_EMITTER_FLOW",
+		22: "LIMIT_KIND_MIN_NOZZLE_PRESSURE",
+		23: "LIMIT_KIND_DRY_AREA",
+		24: "LIMIT_KIND_MIN_DEPTH",
+		25: "LIMIT_KIND_MAX_RATE",
+		26: "LIMIT_KIND_PERIOD",
+		27: "LIMIT_KIND_FIELD_EDGE",
 	}
 	LimitKind_value = map[string]int32{
-		"LIMIT_KIND_UNSPECIFIED":    0,
-		"LIMIT_KIND_SUPPLY":         1,
-		"LIMIT_KIND_MIN_PRESSURE":   2,
-		"LIMIT_KIND_MAX_PRESSURE":   3,
-		"LIMIT_KIND_MAX_VELOCITY":   4,
-		"LIMIT_KIND_MAX_LOSS":       5,
-		"LIMIT_KIND_PRESSURE_CLASS": 6,
-		"LIMIT_KIND_TAPER":          7,
+		"LIMIT_KIND_UNSPECIFIED":                 0,
+		"LIMIT_KIND_SUPPLY":                      1,
+		"LIMIT_KIND_MIN_PRESSURE":                2,
+		"LIMIT_KIND_MAX_PRESSURE":                3,
+		"LIMIT_KIND_MAX_VELOCITY":                4,
+		"LIMIT_KIND_MAX_LOSS":                    5,
+		"LIMIT_KIND_PRESSURE_CLASS":              6,
+		"LIMIT_KIND_TAPER":                       7,
+		"LIMIT_KIND_SOLVABLE":                    8,
+		"LIMIT_KIND_SOURCE_FLOW":                 9,
+		"LIMIT_KIND_SOURCE_VOLUME":               10,
+		"LIMIT_KIND_MIN_CHRISTIANSEN_UNIFORMITY": 11,
+		"LIMIT_KIND_MIN_EMISSION_UNIFORMITY":     12,
+		"LIMIT_KIND_MAX_FLOW_VARIATION":          13,
+		"LIMIT_KIND_MAX_PRESSURE_VARIATION":      14,
+		"LIMIT_KIND_DRY_EMITTERS":                15,
+		"LIMIT_KIND_UNREGULATED_EMITTERS":        16,
+		"LIMIT_KIND_MIN_EMITTER_PRESSURE":        17,
+		"LIMIT_KIND_MAX_EMITTER_PRESSURE":        18,
+		"LIMIT_KIND_MIN_INLET_PRESSURE":          19,
+		"LIMIT_KIND_MAX_INLET_PRESSURE":          20,
+		"LIMIT_KIND_MEAN_EMITTER_FLOW":           21,
+		"LIMIT_KIND_MIN_NOZZLE_PRESSURE":         22,
+		"LIMIT_KIND_DRY_AREA":                    23,
+		"LIMIT_KIND_MIN_DEPTH":                   24,
+		"LIMIT_KIND_MAX_RATE":                    25,
+		"LIMIT_KIND_PERIOD":                      26,
+		"LIMIT_KIND_FIELD_EDGE":                  27,
 	}
 )
 
@@ -472,7 +552,7 @@ type LimitCheck struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// What is limited.
 	Kind LimitKind `protobuf:"varint,1,opt,name=kind,proto3,enum=qanat.v1.LimitKind" json:"kind,omitempty"`
-	// The junction or the pipe.
+	// The junction, pipe, source, nozzle, station or point, if the limit has one.
 	Id string `protobuf:"bytes,2,opt,name=id,proto3" json:"id,omitempty"`
 	// The limit.
 	Limit float64 `protobuf:"fixed64,3,opt,name=limit,proto3" json:"limit,omitempty"`
@@ -481,7 +561,11 @@ type LimitCheck struct {
 	// The room to spare. A shortfall is negative.
 	Margin float64 `protobuf:"fixed64,5,opt,name=margin,proto3" json:"margin,omitempty"`
 	// The loading in which it is tightest, if the job has loadings and it depends on them.
-	Loading       string `protobuf:"bytes,6,opt,name=loading,proto3" json:"loading,omitempty"`
+	Loading string `protobuf:"bytes,6,opt,name=loading,proto3" json:"loading,omitempty"`
+	// The part of a larger job that it concerns, in words, such as a district's block.
+	Part string `protobuf:"bytes,7,opt,name=part,proto3" json:"part,omitempty"`
+	// Why it is missed and how to mend that, in words, where that is known.
+	Advice        string `protobuf:"bytes,8,opt,name=advice,proto3" json:"advice,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -554,6 +638,20 @@ func (x *LimitCheck) GetMargin() float64 {
 func (x *LimitCheck) GetLoading() string {
 	if x != nil {
 		return x.Loading
+	}
+	return ""
+}
+
+func (x *LimitCheck) GetPart() string {
+	if x != nil {
+		return x.Part
+	}
+	return ""
+}
+
+func (x *LimitCheck) GetAdvice() string {
+	if x != nil {
+		return x.Advice
 	}
 	return ""
 }
@@ -1856,7 +1954,7 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\n" +
 	"check_only\x18\x0f \x01(\bR\tcheckOnly\x12.\n" +
 	"\x13design_file_loading\x18\x10 \x01(\tR\x11designFileLoading\x12\x0e\n" +
-	"\x02at\x18\x11 \x01(\tR\x02at\"\xa3\x01\n" +
+	"\x02at\x18\x11 \x01(\tR\x02at\"\xcf\x01\n" +
 	"\n" +
 	"LimitCheck\x12'\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x13.qanat.v1.LimitKindR\x04kind\x12\x0e\n" +
@@ -1864,7 +1962,9 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\x05limit\x18\x03 \x01(\x01R\x05limit\x12\x14\n" +
 	"\x05value\x18\x04 \x01(\x01R\x05value\x12\x16\n" +
 	"\x06margin\x18\x05 \x01(\x01R\x06margin\x12\x18\n" +
-	"\aloading\x18\x06 \x01(\tR\aloading\"\xb9\x02\n" +
+	"\aloading\x18\x06 \x01(\tR\aloading\x12\x12\n" +
+	"\x04part\x18\a \x01(\tR\x04part\x12\x16\n" +
+	"\x06advice\x18\b \x01(\tR\x06advice\"\xb9\x02\n" +
 	"\fPipeMaterial\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1f\n" +
 	"\vdiameter_mm\x18\x02 \x01(\x01R\n" +
@@ -2014,7 +2114,7 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\x04pump\x18\x06 \x01(\v2\x14.qanat.v1.PumpResultR\x04pump\x12\x16\n" +
 	"\x06saving\x18\a \x01(\x01R\x06saving\x12,\n" +
 	"\x0fsaving_fraction\x18\b \x01(\x01H\x00R\x0esavingFraction\x88\x01\x01B\x12\n" +
-	"\x10_saving_fraction*\xe3\x01\n" +
+	"\x10_saving_fraction*\xea\x06\n" +
 	"\tLimitKind\x12\x1a\n" +
 	"\x16LIMIT_KIND_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11LIMIT_KIND_SUPPLY\x10\x01\x12\x1b\n" +
@@ -2023,7 +2123,28 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\x17LIMIT_KIND_MAX_VELOCITY\x10\x04\x12\x17\n" +
 	"\x13LIMIT_KIND_MAX_LOSS\x10\x05\x12\x1d\n" +
 	"\x19LIMIT_KIND_PRESSURE_CLASS\x10\x06\x12\x14\n" +
-	"\x10LIMIT_KIND_TAPER\x10\a*\x9e\x01\n" +
+	"\x10LIMIT_KIND_TAPER\x10\a\x12\x17\n" +
+	"\x13LIMIT_KIND_SOLVABLE\x10\b\x12\x1a\n" +
+	"\x16LIMIT_KIND_SOURCE_FLOW\x10\t\x12\x1c\n" +
+	"\x18LIMIT_KIND_SOURCE_VOLUME\x10\n" +
+	"\x12*\n" +
+	"&LIMIT_KIND_MIN_CHRISTIANSEN_UNIFORMITY\x10\v\x12&\n" +
+	"\"LIMIT_KIND_MIN_EMISSION_UNIFORMITY\x10\f\x12!\n" +
+	"\x1dLIMIT_KIND_MAX_FLOW_VARIATION\x10\r\x12%\n" +
+	"!LIMIT_KIND_MAX_PRESSURE_VARIATION\x10\x0e\x12\x1b\n" +
+	"\x17LIMIT_KIND_DRY_EMITTERS\x10\x0f\x12#\n" +
+	"\x1fLIMIT_KIND_UNREGULATED_EMITTERS\x10\x10\x12#\n" +
+	"\x1fLIMIT_KIND_MIN_EMITTER_PRESSURE\x10\x11\x12#\n" +
+	"\x1fLIMIT_KIND_MAX_EMITTER_PRESSURE\x10\x12\x12!\n" +
+	"\x1dLIMIT_KIND_MIN_INLET_PRESSURE\x10\x13\x12!\n" +
+	"\x1dLIMIT_KIND_MAX_INLET_PRESSURE\x10\x14\x12 \n" +
+	"\x1cLIMIT_KIND_MEAN_EMITTER_FLOW\x10\x15\x12\"\n" +
+	"\x1eLIMIT_KIND_MIN_NOZZLE_PRESSURE\x10\x16\x12\x17\n" +
+	"\x13LIMIT_KIND_DRY_AREA\x10\x17\x12\x18\n" +
+	"\x14LIMIT_KIND_MIN_DEPTH\x10\x18\x12\x17\n" +
+	"\x13LIMIT_KIND_MAX_RATE\x10\x19\x12\x15\n" +
+	"\x11LIMIT_KIND_PERIOD\x10\x1a\x12\x19\n" +
+	"\x15LIMIT_KIND_FIELD_EDGE\x10\x1b*\x9e\x01\n" +
 	"\bLinkRole\x12\x19\n" +
 	"\x15LINK_ROLE_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12LINK_ROLE_EXISTING\x10\x01\x12\x13\n" +

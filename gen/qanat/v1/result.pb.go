@@ -55,6 +55,8 @@ type Result struct {
 	EngineVersion int32 `protobuf:"varint,13,opt,name=engine_version,json=engineVersion,proto3" json:"engine_version,omitempty"`
 	// Whether the job was begun by another engine, and so started again from its spec.
 	Restarted bool `protobuf:"varint,14,opt,name=restarted,proto3" json:"restarted,omitempty"`
+	// The limits that the design misses, causes before symptoms.
+	Misses []*LimitCheck `protobuf:"bytes,15,rep,name=misses,proto3" json:"misses,omitempty"`
 	// The findings, by kind of job.
 	//
 	// Types that are valid to be assigned to Kind:
@@ -197,6 +199,13 @@ func (x *Result) GetRestarted() bool {
 		return x.Restarted
 	}
 	return false
+}
+
+func (x *Result) GetMisses() []*LimitCheck {
+	if x != nil {
+		return x.Misses
+	}
+	return nil
 }
 
 func (x *Result) GetKind() isResult_Kind {
@@ -372,7 +381,7 @@ var File_qanat_v1_result_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_result_proto_rawDesc = "" +
 	"\n" +
-	"\x15qanat/v1/result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\x1a\x1eqanat/v1/district_result.proto\x1a\x13qanat/v1/file.proto\x1a\x17qanat/v1/handmove.proto\x1a\x1dqanat/v1/network_result.proto\x1a\x15qanat/v1/search.proto\x1a\x1cqanat/v1/sprinkler_fit.proto\x1a qanat/v1/sprinkler_overlap.proto\x1a\x1dqanat/v1/subunit_result.proto\"\xf9\x06\n" +
+	"\x15qanat/v1/result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\x1a\x1eqanat/v1/district_result.proto\x1a\x13qanat/v1/file.proto\x1a\x17qanat/v1/handmove.proto\x1a\x1dqanat/v1/network_result.proto\x1a\x15qanat/v1/search.proto\x1a\x1cqanat/v1/sprinkler_fit.proto\x1a qanat/v1/sprinkler_overlap.proto\x1a\x1dqanat/v1/subunit_result.proto\"\xa7\a\n" +
 	"\x06Result\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\x05R\rformatVersion\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
@@ -389,7 +398,8 @@ const file_qanat_v1_result_proto_rawDesc = "" +
 	"\x05notes\x18\v \x03(\tR\x05notes\x12$\n" +
 	"\x05files\x18\f \x03(\v2\x0e.qanat.v1.FileR\x05files\x12%\n" +
 	"\x0eengine_version\x18\r \x01(\x05R\rengineVersion\x12\x1c\n" +
-	"\trestarted\x18\x0e \x01(\bR\trestarted\x123\n" +
+	"\trestarted\x18\x0e \x01(\bR\trestarted\x12,\n" +
+	"\x06misses\x18\x0f \x03(\v2\x14.qanat.v1.LimitCheckR\x06misses\x123\n" +
 	"\anetwork\x18\x14 \x01(\v2\x17.qanat.v1.NetworkResultH\x00R\anetwork\x120\n" +
 	"\x06demand\x18\x15 \x01(\v2\x16.qanat.v1.DemandResultH\x00R\x06demand\x123\n" +
 	"\asubunit\x18\x1e \x01(\v2\x17.qanat.v1.SubunitResultH\x00R\asubunit\x12C\n" +
@@ -419,31 +429,33 @@ var file_qanat_v1_result_proto_goTypes = []any{
 	(*Result)(nil),                 // 0: qanat.v1.Result
 	(*StageOutcome)(nil),           // 1: qanat.v1.StageOutcome
 	(*File)(nil),                   // 2: qanat.v1.File
-	(*NetworkResult)(nil),          // 3: qanat.v1.NetworkResult
-	(*DemandResult)(nil),           // 4: qanat.v1.DemandResult
-	(*SubunitResult)(nil),          // 5: qanat.v1.SubunitResult
-	(*SprinklerFitResult)(nil),     // 6: qanat.v1.SprinklerFitResult
-	(*SprinklerOverlapResult)(nil), // 7: qanat.v1.SprinklerOverlapResult
-	(*DistrictResult)(nil),         // 8: qanat.v1.DistrictResult
-	(*HandMoveResult)(nil),         // 9: qanat.v1.HandMoveResult
-	(*SearchOutcome)(nil),          // 10: qanat.v1.SearchOutcome
+	(*LimitCheck)(nil),             // 3: qanat.v1.LimitCheck
+	(*NetworkResult)(nil),          // 4: qanat.v1.NetworkResult
+	(*DemandResult)(nil),           // 5: qanat.v1.DemandResult
+	(*SubunitResult)(nil),          // 6: qanat.v1.SubunitResult
+	(*SprinklerFitResult)(nil),     // 7: qanat.v1.SprinklerFitResult
+	(*SprinklerOverlapResult)(nil), // 8: qanat.v1.SprinklerOverlapResult
+	(*DistrictResult)(nil),         // 9: qanat.v1.DistrictResult
+	(*HandMoveResult)(nil),         // 10: qanat.v1.HandMoveResult
+	(*SearchOutcome)(nil),          // 11: qanat.v1.SearchOutcome
 }
 var file_qanat_v1_result_proto_depIdxs = []int32{
 	1,  // 0: qanat.v1.Result.stages:type_name -> qanat.v1.StageOutcome
 	2,  // 1: qanat.v1.Result.files:type_name -> qanat.v1.File
-	3,  // 2: qanat.v1.Result.network:type_name -> qanat.v1.NetworkResult
-	4,  // 3: qanat.v1.Result.demand:type_name -> qanat.v1.DemandResult
-	5,  // 4: qanat.v1.Result.subunit:type_name -> qanat.v1.SubunitResult
-	6,  // 5: qanat.v1.Result.sprinkler_fit:type_name -> qanat.v1.SprinklerFitResult
-	7,  // 6: qanat.v1.Result.sprinkler_overlap:type_name -> qanat.v1.SprinklerOverlapResult
-	8,  // 7: qanat.v1.Result.district:type_name -> qanat.v1.DistrictResult
-	9,  // 8: qanat.v1.Result.handmove:type_name -> qanat.v1.HandMoveResult
-	10, // 9: qanat.v1.StageOutcome.searches:type_name -> qanat.v1.SearchOutcome
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	3,  // 2: qanat.v1.Result.misses:type_name -> qanat.v1.LimitCheck
+	4,  // 3: qanat.v1.Result.network:type_name -> qanat.v1.NetworkResult
+	5,  // 4: qanat.v1.Result.demand:type_name -> qanat.v1.DemandResult
+	6,  // 5: qanat.v1.Result.subunit:type_name -> qanat.v1.SubunitResult
+	7,  // 6: qanat.v1.Result.sprinkler_fit:type_name -> qanat.v1.SprinklerFitResult
+	8,  // 7: qanat.v1.Result.sprinkler_overlap:type_name -> qanat.v1.SprinklerOverlapResult
+	9,  // 8: qanat.v1.Result.district:type_name -> qanat.v1.DistrictResult
+	10, // 9: qanat.v1.Result.handmove:type_name -> qanat.v1.HandMoveResult
+	11, // 10: qanat.v1.StageOutcome.searches:type_name -> qanat.v1.SearchOutcome
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_qanat_v1_result_proto_init() }

@@ -431,7 +431,11 @@ func (x *SettingsSweep) GetRuns() int32 {
 // within the range of the trials that were fitted.
 type SprinklerChoices struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Asks for the widest spacing that gives this CU, in place of the highest CU.
+	// Asks for the widest spacing that gives this CU, as a fraction, in place of the highest CU.
+	MinChristiansenUniformity *float64 `protobuf:"fixed64,6,opt,name=min_christiansen_uniformity,json=minChristiansenUniformity,proto3,oneof" json:"min_christiansen_uniformity,omitempty"`
+	// The same as min_christiansen_uniformity, in %.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 	TargetCuPercent *float64 `protobuf:"fixed64,1,opt,name=target_cu_percent,json=targetCuPercent,proto3,oneof" json:"target_cu_percent,omitempty"`
 	// The pressure at the sprinkler.
 	PressureAtm *AllowedValues `protobuf:"bytes,2,opt,name=pressure_atm,json=pressureAtm,proto3" json:"pressure_atm,omitempty"`
@@ -475,6 +479,14 @@ func (*SprinklerChoices) Descriptor() ([]byte, []int) {
 	return file_qanat_v1_sprinkler_fit_proto_rawDescGZIP(), []int{4}
 }
 
+func (x *SprinklerChoices) GetMinChristiansenUniformity() float64 {
+	if x != nil && x.MinChristiansenUniformity != nil {
+		return *x.MinChristiansenUniformity
+	}
+	return 0
+}
+
+// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 func (x *SprinklerChoices) GetTargetCuPercent() float64 {
 	if x != nil && x.TargetCuPercent != nil {
 		return *x.TargetCuPercent
@@ -983,14 +995,26 @@ type FittedTrial struct {
 	Line int32 `protobuf:"varint,1,opt,name=line,proto3" json:"line,omitempty"`
 	// What was tried.
 	Setup *SprinklerSetup `protobuf:"bytes,2,opt,name=setup,proto3" json:"setup,omitempty"`
-	// The CU that was measured.
+	// The CU that was measured, as a fraction.
+	MeasuredChristiansenUniformity float64 `protobuf:"fixed64,7,opt,name=measured_christiansen_uniformity,json=measuredChristiansenUniformity,proto3" json:"measured_christiansen_uniformity,omitempty"`
+	// The same, in %.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 	MeasuredCuPercent float64 `protobuf:"fixed64,3,opt,name=measured_cu_percent,json=measuredCuPercent,proto3" json:"measured_cu_percent,omitempty"`
-	// The model's CU.
+	// The model's CU, as a fraction.
+	FittedChristiansenUniformity float64 `protobuf:"fixed64,8,opt,name=fitted_christiansen_uniformity,json=fittedChristiansenUniformity,proto3" json:"fitted_christiansen_uniformity,omitempty"`
+	// The same, in %.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 	FittedCuPercent float64 `protobuf:"fixed64,4,opt,name=fitted_cu_percent,json=fittedCuPercent,proto3" json:"fitted_cu_percent,omitempty"`
 	// The fold, from 1, in which it was held out; 1 for a split's validation
 	// part; zero if it never was.
 	Fold int32 `protobuf:"varint,5,opt,name=fold,proto3" json:"fold,omitempty"`
-	// The CU by the fit that held it out.
+	// The CU by the fit that held it out, as a fraction.
+	HeldOutChristiansenUniformity *float64 `protobuf:"fixed64,9,opt,name=held_out_christiansen_uniformity,json=heldOutChristiansenUniformity,proto3,oneof" json:"held_out_christiansen_uniformity,omitempty"`
+	// The same, in %.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 	HeldOutCuPercent *float64 `protobuf:"fixed64,6,opt,name=held_out_cu_percent,json=heldOutCuPercent,proto3,oneof" json:"held_out_cu_percent,omitempty"`
 	unknownFields    protoimpl.UnknownFields
 	sizeCache        protoimpl.SizeCache
@@ -1040,6 +1064,14 @@ func (x *FittedTrial) GetSetup() *SprinklerSetup {
 	return nil
 }
 
+func (x *FittedTrial) GetMeasuredChristiansenUniformity() float64 {
+	if x != nil {
+		return x.MeasuredChristiansenUniformity
+	}
+	return 0
+}
+
+// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 func (x *FittedTrial) GetMeasuredCuPercent() float64 {
 	if x != nil {
 		return x.MeasuredCuPercent
@@ -1047,6 +1079,14 @@ func (x *FittedTrial) GetMeasuredCuPercent() float64 {
 	return 0
 }
 
+func (x *FittedTrial) GetFittedChristiansenUniformity() float64 {
+	if x != nil {
+		return x.FittedChristiansenUniformity
+	}
+	return 0
+}
+
+// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 func (x *FittedTrial) GetFittedCuPercent() float64 {
 	if x != nil {
 		return x.FittedCuPercent
@@ -1061,6 +1101,14 @@ func (x *FittedTrial) GetFold() int32 {
 	return 0
 }
 
+func (x *FittedTrial) GetHeldOutChristiansenUniformity() float64 {
+	if x != nil && x.HeldOutChristiansenUniformity != nil {
+		return *x.HeldOutChristiansenUniformity
+	}
+	return 0
+}
+
+// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 func (x *FittedTrial) GetHeldOutCuPercent() float64 {
 	if x != nil && x.HeldOutCuPercent != nil {
 		return *x.HeldOutCuPercent
@@ -1218,9 +1266,17 @@ type SprinklerAdvice struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The setup.
 	Setup *SprinklerSetup `protobuf:"bytes,1,opt,name=setup,proto3" json:"setup,omitempty"`
-	// The model's CU for it.
+	// The model's CU for it, as a fraction.
+	ChristiansenUniformity float64 `protobuf:"fixed64,5,opt,name=christiansen_uniformity,json=christiansenUniformity,proto3" json:"christiansen_uniformity,omitempty"`
+	// The same, in %.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 	CuPercent float64 `protobuf:"fixed64,2,opt,name=cu_percent,json=cuPercent,proto3" json:"cu_percent,omitempty"`
 	// The target, if there was one. If it cannot be met, the setup is that of the highest CU.
+	MinChristiansenUniformity *float64 `protobuf:"fixed64,6,opt,name=min_christiansen_uniformity,json=minChristiansenUniformity,proto3,oneof" json:"min_christiansen_uniformity,omitempty"`
+	// The same, in %.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 	TargetCuPercent *float64 `protobuf:"fixed64,3,opt,name=target_cu_percent,json=targetCuPercent,proto3,oneof" json:"target_cu_percent,omitempty"`
 	// Whether the setup or its CU lies outside the range of the trials. The result's notes say how.
 	Extrapolated  bool `protobuf:"varint,4,opt,name=extrapolated,proto3" json:"extrapolated,omitempty"`
@@ -1265,6 +1321,14 @@ func (x *SprinklerAdvice) GetSetup() *SprinklerSetup {
 	return nil
 }
 
+func (x *SprinklerAdvice) GetChristiansenUniformity() float64 {
+	if x != nil {
+		return x.ChristiansenUniformity
+	}
+	return 0
+}
+
+// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 func (x *SprinklerAdvice) GetCuPercent() float64 {
 	if x != nil {
 		return x.CuPercent
@@ -1272,6 +1336,14 @@ func (x *SprinklerAdvice) GetCuPercent() float64 {
 	return 0
 }
 
+func (x *SprinklerAdvice) GetMinChristiansenUniformity() float64 {
+	if x != nil && x.MinChristiansenUniformity != nil {
+		return *x.MinChristiansenUniformity
+	}
+	return 0
+}
+
+// Deprecated: Marked as deprecated in qanat/v1/sprinkler_fit.proto.
 func (x *SprinklerAdvice) GetTargetCuPercent() float64 {
 	if x != nil && x.TargetCuPercent != nil {
 		return *x.TargetCuPercent
@@ -1318,13 +1390,17 @@ const file_qanat_v1_sprinkler_fit_proto_rawDesc = "" +
 	"population\x12.\n" +
 	"\vgenerations\x18\x04 \x03(\x05B\f\xbaH\t\x92\x01\x06\"\x04\x1a\x02(\x01R\vgenerations\x12 \n" +
 	"\x04runs\x18\x05 \x01(\x05B\a\xbaH\x04\x1a\x02(\x01H\x00R\x04runs\x88\x01\x01B\a\n" +
-	"\x05_runs\"\xe4\x02\n" +
-	"\x10SprinklerChoices\x12/\n" +
-	"\x11target_cu_percent\x18\x01 \x01(\x01H\x00R\x0ftargetCuPercent\x88\x01\x01\x12:\n" +
+	"\x05_runs\"\x9d\x04\n" +
+	"\x10SprinklerChoices\x12\\\n" +
+	"\x1bmin_christiansen_uniformity\x18\x06 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\x19minChristiansenUniformity\x88\x01\x01\x123\n" +
+	"\x11target_cu_percent\x18\x01 \x01(\x01B\x02\x18\x01H\x01R\x0ftargetCuPercent\x88\x01\x01\x12:\n" +
 	"\fpressure_atm\x18\x02 \x01(\v2\x17.qanat.v1.AllowedValuesR\vpressureAtm\x12?\n" +
 	"\x0friser_height_cm\x18\x03 \x01(\v2\x17.qanat.v1.AllowedValuesR\rriserHeightCm\x12G\n" +
 	"\x13sprinkler_spacing_m\x18\x04 \x01(\v2\x17.qanat.v1.AllowedValuesR\x11sprinklerSpacingM\x12C\n" +
-	"\x11lateral_spacing_m\x18\x05 \x01(\v2\x17.qanat.v1.AllowedValuesR\x0flateralSpacingMB\x14\n" +
+	"\x11lateral_spacing_m\x18\x05 \x01(\v2\x17.qanat.v1.AllowedValuesR\x0flateralSpacingM:5\xbaH2\"0\n" +
+	"\x1bmin_christiansen_uniformity\n" +
+	"\x11target_cu_percentB\x1e\n" +
+	"\x1c_min_christiansen_uniformityB\x14\n" +
 	"\x12_target_cu_percent\"p\n" +
 	"\rAllowedValues\x12\x15\n" +
 	"\x03min\x18\x01 \x01(\x01H\x00R\x03min\x88\x01\x01\x12\x15\n" +
@@ -1372,14 +1448,18 @@ const file_qanat_v1_sprinkler_fit_proto_rawDesc = "" +
 	"\fpressure_atm\x18\x01 \x01(\x01R\vpressureAtm\x12&\n" +
 	"\x0friser_height_cm\x18\x02 \x01(\x01R\rriserHeightCm\x12.\n" +
 	"\x13sprinkler_spacing_m\x18\x03 \x01(\x01R\x11sprinklerSpacingM\x12*\n" +
-	"\x11lateral_spacing_m\x18\x04 \x01(\x01R\x0flateralSpacingM\"\x8d\x02\n" +
+	"\x11lateral_spacing_m\x18\x04 \x01(\x01R\x0flateralSpacingM\"\x9c\x04\n" +
 	"\vFittedTrial\x12\x12\n" +
 	"\x04line\x18\x01 \x01(\x05R\x04line\x12.\n" +
-	"\x05setup\x18\x02 \x01(\v2\x18.qanat.v1.SprinklerSetupR\x05setup\x12.\n" +
-	"\x13measured_cu_percent\x18\x03 \x01(\x01R\x11measuredCuPercent\x12*\n" +
-	"\x11fitted_cu_percent\x18\x04 \x01(\x01R\x0ffittedCuPercent\x12\x12\n" +
-	"\x04fold\x18\x05 \x01(\x05R\x04fold\x122\n" +
-	"\x13held_out_cu_percent\x18\x06 \x01(\x01H\x00R\x10heldOutCuPercent\x88\x01\x01B\x16\n" +
+	"\x05setup\x18\x02 \x01(\v2\x18.qanat.v1.SprinklerSetupR\x05setup\x12H\n" +
+	" measured_christiansen_uniformity\x18\a \x01(\x01R\x1emeasuredChristiansenUniformity\x122\n" +
+	"\x13measured_cu_percent\x18\x03 \x01(\x01B\x02\x18\x01R\x11measuredCuPercent\x12D\n" +
+	"\x1efitted_christiansen_uniformity\x18\b \x01(\x01R\x1cfittedChristiansenUniformity\x12.\n" +
+	"\x11fitted_cu_percent\x18\x04 \x01(\x01B\x02\x18\x01R\x0ffittedCuPercent\x12\x12\n" +
+	"\x04fold\x18\x05 \x01(\x05R\x04fold\x12L\n" +
+	" held_out_christiansen_uniformity\x18\t \x01(\x01H\x00R\x1dheldOutChristiansenUniformity\x88\x01\x01\x126\n" +
+	"\x13held_out_cu_percent\x18\x06 \x01(\x01B\x02\x18\x01H\x01R\x10heldOutCuPercent\x88\x01\x01B#\n" +
+	"!_held_out_christiansen_uniformityB\x16\n" +
 	"\x14_held_out_cu_percent\"\x87\x03\n" +
 	"\n" +
 	"SweepPoint\x12\f\n" +
@@ -1398,13 +1478,16 @@ const file_qanat_v1_sprinkler_fit_proto_rawDesc = "" +
 	" \x01(\x01R\bmeanRmse\x12.\n" +
 	"\x14mean_root_sse_over_n\x18\v \x01(\x01R\x10meanRootSseOverN\x12$\n" +
 	"\x0eruns_cut_short\x18\f \x01(\x05R\frunsCutShortB\x10\n" +
-	"\x0e_sse_deviation\"\xcb\x01\n" +
+	"\x0e_sse_deviation\"\xf1\x02\n" +
 	"\x0fSprinklerAdvice\x12.\n" +
-	"\x05setup\x18\x01 \x01(\v2\x18.qanat.v1.SprinklerSetupR\x05setup\x12\x1d\n" +
+	"\x05setup\x18\x01 \x01(\v2\x18.qanat.v1.SprinklerSetupR\x05setup\x127\n" +
+	"\x17christiansen_uniformity\x18\x05 \x01(\x01R\x16christiansenUniformity\x12!\n" +
 	"\n" +
-	"cu_percent\x18\x02 \x01(\x01R\tcuPercent\x12/\n" +
-	"\x11target_cu_percent\x18\x03 \x01(\x01H\x00R\x0ftargetCuPercent\x88\x01\x01\x12\"\n" +
-	"\fextrapolated\x18\x04 \x01(\bR\fextrapolatedB\x14\n" +
+	"cu_percent\x18\x02 \x01(\x01B\x02\x18\x01R\tcuPercent\x12C\n" +
+	"\x1bmin_christiansen_uniformity\x18\x06 \x01(\x01H\x00R\x19minChristiansenUniformity\x88\x01\x01\x123\n" +
+	"\x11target_cu_percent\x18\x03 \x01(\x01B\x02\x18\x01H\x01R\x0ftargetCuPercent\x88\x01\x01\x12\"\n" +
+	"\fextrapolated\x18\x04 \x01(\bR\fextrapolatedB\x1e\n" +
+	"\x1c_min_christiansen_uniformityB\x14\n" +
 	"\x12_target_cu_percent*s\n" +
 	"\x0eUniformityForm\x12\x1f\n" +
 	"\x1bUNIFORMITY_FORM_UNSPECIFIED\x10\x00\x12\x1d\n" +

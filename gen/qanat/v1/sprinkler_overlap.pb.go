@@ -211,7 +211,11 @@ type SprinklerOverlap struct {
 	LateralSpacingM []float64 `protobuf:"fixed64,4,rep,packed,name=lateral_spacing_m,json=lateralSpacingM,proto3" json:"lateral_spacing_m,omitempty"`
 	// The arrangements to try. The default is rectangular.
 	Arrangements []SprinklerArrangement `protobuf:"varint,5,rep,packed,name=arrangements,proto3,enum=qanat.v1.SprinklerArrangement" json:"arrangements,omitempty"`
-	// Makes the best layout the widest that gives this CU, in place of the most even.
+	// Makes the best layout the widest that gives this CU, as a fraction, in place of the most even.
+	MinChristiansenUniformity *float64 `protobuf:"fixed64,20,opt,name=min_christiansen_uniformity,json=minChristiansenUniformity,proto3,oneof" json:"min_christiansen_uniformity,omitempty"`
+	// The same as min_christiansen_uniformity, in %.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/sprinkler_overlap.proto.
 	TargetCuPercent *float64 `protobuf:"fixed64,6,opt,name=target_cu_percent,json=targetCuPercent,proto3,oneof" json:"target_cu_percent,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
@@ -293,6 +297,14 @@ func (x *SprinklerOverlap) GetArrangements() []SprinklerArrangement {
 	return nil
 }
 
+func (x *SprinklerOverlap) GetMinChristiansenUniformity() float64 {
+	if x != nil && x.MinChristiansenUniformity != nil {
+		return *x.MinChristiansenUniformity
+	}
+	return 0
+}
+
+// Deprecated: Marked as deprecated in qanat/v1/sprinkler_overlap.proto.
 func (x *SprinklerOverlap) GetTargetCuPercent() float64 {
 	if x != nil && x.TargetCuPercent != nil {
 		return *x.TargetCuPercent
@@ -564,6 +576,10 @@ type SprinklerOverlapResult struct {
 	// it, the most even. Absent if missing cans leave no layout that can be rated.
 	Best *RatedLayout `protobuf:"bytes,1,opt,name=best,proto3" json:"best,omitempty"`
 	// The target, if there was one.
+	MinChristiansenUniformity *float64 `protobuf:"fixed64,20,opt,name=min_christiansen_uniformity,json=minChristiansenUniformity,proto3,oneof" json:"min_christiansen_uniformity,omitempty"`
+	// The same, in %.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/sprinkler_overlap.proto.
 	TargetCuPercent *float64 `protobuf:"fixed64,2,opt,name=target_cu_percent,json=targetCuPercent,proto3,oneof" json:"target_cu_percent,omitempty"`
 	// Every layout that was rated.
 	Layouts []*RatedLayout `protobuf:"bytes,3,rep,name=layouts,proto3" json:"layouts,omitempty"`
@@ -612,6 +628,14 @@ func (x *SprinklerOverlapResult) GetBest() *RatedLayout {
 	return nil
 }
 
+func (x *SprinklerOverlapResult) GetMinChristiansenUniformity() float64 {
+	if x != nil && x.MinChristiansenUniformity != nil {
+		return *x.MinChristiansenUniformity
+	}
+	return 0
+}
+
+// Deprecated: Marked as deprecated in qanat/v1/sprinkler_overlap.proto.
 func (x *SprinklerOverlapResult) GetTargetCuPercent() float64 {
 	if x != nil && x.TargetCuPercent != nil {
 		return *x.TargetCuPercent
@@ -836,16 +860,20 @@ var File_qanat_v1_sprinkler_overlap_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_sprinkler_overlap_proto_rawDesc = "" +
 	"\n" +
-	" qanat/v1/sprinkler_overlap.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x13qanat/v1/file.proto\"\xa0\x03\n" +
+	" qanat/v1/sprinkler_overlap.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x13qanat/v1/file.proto\"\xd9\x04\n" +
 	"\x10SprinklerOverlap\x124\n" +
 	"\n" +
 	"catch_cans\x18\x01 \x01(\v2\x13.qanat.v1.CatchCansH\x00R\tcatchCans\x126\n" +
 	"\aprofile\x18\x02 \x01(\v2\x1a.qanat.v1.SprinklerProfileH\x00R\aprofile\x128\n" +
 	"\x13sprinkler_spacing_m\x18\x03 \x03(\x01B\b\xbaH\x05\x92\x01\x02\x10dR\x11sprinklerSpacingM\x124\n" +
 	"\x11lateral_spacing_m\x18\x04 \x03(\x01B\b\xbaH\x05\x92\x01\x02\x10dR\x0flateralSpacingM\x12U\n" +
-	"\farrangements\x18\x05 \x03(\x0e2\x1e.qanat.v1.SprinklerArrangementB\x11\xbaH\x0e\x92\x01\v\x18\x01\"\a\x82\x01\x04\x10\x01 \x00R\farrangements\x12/\n" +
-	"\x11target_cu_percent\x18\x06 \x01(\x01H\x01R\x0ftargetCuPercent\x88\x01\x01B\x10\n" +
-	"\apattern\x12\x05\xbaH\x02\b\x01B\x14\n" +
+	"\farrangements\x18\x05 \x03(\x0e2\x1e.qanat.v1.SprinklerArrangementB\x11\xbaH\x0e\x92\x01\v\x18\x01\"\a\x82\x01\x04\x10\x01 \x00R\farrangements\x12\\\n" +
+	"\x1bmin_christiansen_uniformity\x18\x14 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?!\x00\x00\x00\x00\x00\x00\x00\x00H\x01R\x19minChristiansenUniformity\x88\x01\x01\x123\n" +
+	"\x11target_cu_percent\x18\x06 \x01(\x01B\x02\x18\x01H\x02R\x0ftargetCuPercent\x88\x01\x01:5\xbaH2\"0\n" +
+	"\x1bmin_christiansen_uniformity\n" +
+	"\x11target_cu_percentB\x10\n" +
+	"\apattern\x12\x05\xbaH\x02\b\x01B\x1e\n" +
+	"\x1c_min_christiansen_uniformityB\x14\n" +
 	"\x12_target_cu_percent\"\xbf\x03\n" +
 	"\tCatchCans\x12\x1e\n" +
 	"\x04grid\x18\x01 \x01(\tB\n" +
@@ -875,13 +903,15 @@ const file_qanat_v1_sprinkler_overlap_proto_rawDesc = "" +
 	"distance_m\x18\x01 \x01(\x01R\tdistanceM\x12&\n" +
 	"\rrate_mm_per_h\x18\x02 \x01(\x01H\x00R\n" +
 	"rateMmPerH\x88\x01\x01B\x10\n" +
-	"\x0e_rate_mm_per_h\"\xa1\x02\n" +
+	"\x0e_rate_mm_per_h\"\x8a\x03\n" +
 	"\x16SprinklerOverlapResult\x12)\n" +
-	"\x04best\x18\x01 \x01(\v2\x15.qanat.v1.RatedLayoutR\x04best\x12/\n" +
-	"\x11target_cu_percent\x18\x02 \x01(\x01H\x00R\x0ftargetCuPercent\x88\x01\x01\x12/\n" +
+	"\x04best\x18\x01 \x01(\v2\x15.qanat.v1.RatedLayoutR\x04best\x12C\n" +
+	"\x1bmin_christiansen_uniformity\x18\x14 \x01(\x01H\x00R\x19minChristiansenUniformity\x88\x01\x01\x123\n" +
+	"\x11target_cu_percent\x18\x02 \x01(\x01B\x02\x18\x01H\x01R\x0ftargetCuPercent\x88\x01\x01\x12/\n" +
 	"\alayouts\x18\x03 \x03(\v2\x15.qanat.v1.RatedLayoutR\alayouts\x12.\n" +
 	"\x06points\x18\x04 \x03(\v2\x16.qanat.v1.OverlapPointR\x06points\x124\n" +
-	"\aprofile\x18\x05 \x03(\v2\x1a.qanat.v1.SprinklerReadingR\aprofileB\x14\n" +
+	"\aprofile\x18\x05 \x03(\v2\x1a.qanat.v1.SprinklerReadingR\aprofileB\x1e\n" +
+	"\x1c_min_christiansen_uniformityB\x14\n" +
 	"\x12_target_cu_percent\"\xe0\x03\n" +
 	"\vRatedLayout\x12@\n" +
 	"\varrangement\x18\x01 \x01(\x0e2\x1e.qanat.v1.SprinklerArrangementR\varrangement\x12.\n" +

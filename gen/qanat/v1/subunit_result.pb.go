@@ -57,7 +57,9 @@ type SubunitResult struct {
 	DryEmitters int32 `protobuf:"varint,15,opt,name=dry_emitters,json=dryEmitters,proto3" json:"dry_emitters,omitempty"`
 	// The others that are outside their range of regulation.
 	UnregulatedEmitters int32 `protobuf:"varint,16,opt,name=unregulated_emitters,json=unregulatedEmitters,proto3" json:"unregulated_emitters,omitempty"`
-	// The limits that are missed.
+	// Result.misses, in words.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/subunit_result.proto.
 	Misses []string `protobuf:"bytes,17,rep,name=misses,proto3" json:"misses,omitempty"`
 	// The outlets of the submain, from its inlet.
 	Outlets []*SubmainOutlet `protobuf:"bytes,18,rep,name=outlets,proto3" json:"outlets,omitempty"`
@@ -214,6 +216,7 @@ func (x *SubunitResult) GetUnregulatedEmitters() int32 {
 	return 0
 }
 
+// Deprecated: Marked as deprecated in qanat/v1/subunit_result.proto.
 func (x *SubunitResult) GetMisses() []string {
 	if x != nil {
 		return x.Misses
@@ -719,7 +722,7 @@ var File_qanat_v1_subunit_result_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_subunit_result_proto_rawDesc = "" +
 	"\n" +
-	"\x1dqanat/v1/subunit_result.proto\x12\bqanat.v1\"\xb6\a\n" +
+	"\x1dqanat/v1/subunit_result.proto\x12\bqanat.v1\"\xba\a\n" +
 	"\rSubunitResult\x12 \n" +
 	"\finlet_head_m\x18\x01 \x01(\x01R\n" +
 	"inletHeadM\x12\x1d\n" +
@@ -741,8 +744,8 @@ const file_qanat_v1_subunit_result_proto_rawDesc = "" +
 	"lowestFlow\x129\n" +
 	"\fhighest_flow\x18\x0e \x01(\v2\x16.qanat.v1.EmitterPlaceR\vhighestFlow\x12!\n" +
 	"\fdry_emitters\x18\x0f \x01(\x05R\vdryEmitters\x121\n" +
-	"\x14unregulated_emitters\x18\x10 \x01(\x05R\x13unregulatedEmitters\x12\x16\n" +
-	"\x06misses\x18\x11 \x03(\tR\x06misses\x121\n" +
+	"\x14unregulated_emitters\x18\x10 \x01(\x05R\x13unregulatedEmitters\x12\x1a\n" +
+	"\x06misses\x18\x11 \x03(\tB\x02\x18\x01R\x06misses\x121\n" +
 	"\aoutlets\x18\x12 \x03(\v2\x17.qanat.v1.SubmainOutletR\aoutlets\x12.\n" +
 	"\x06shapes\x18\x13 \x03(\v2\x16.qanat.v1.LateralShapeR\x06shapes\x12/\n" +
 	"\x06design\x18\x14 \x01(\v2\x17.qanat.v1.SubunitDesignR\x06design\x12$\n" +

@@ -94,7 +94,7 @@ func (d *district) readSprinkler(s *system, place formats.Place) error {
 	s.leastGround = closest * closest
 	s.emitters = &watering.Emitters{
 		FlowLPH: spec.GetFlowLph(), Pressure: spec.GetPressureM(), Exponent: orificeExponent, CostEach: spec.GetCostEach(),
-		Spacing: watering.SprinklerSpacing(profile, cmp.Or(spec.GetMinUniformity(), defaultUniformity)),
+		Spacing: watering.SprinklerSpacing(profile, cmp.Or(spec.GetMinChristiansenUniformity(), spec.GetMinUniformity(), defaultUniformity)),
 	}
 	return d.readSubunits(s, spec.GetSubunits(), defaultSprinklerHa)
 }

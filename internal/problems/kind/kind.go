@@ -18,7 +18,7 @@ type Model interface {
 	// the job is ready to finish. An analysis never has any.
 	Stage(ctx context.Context, earlier []Winners) ([]solvers.Problem, error)
 	// Finish checks the winners of all stages from cold. It fills in the
-	// result's cost, feasibility, notes, files and kind, and may claim a lower
+	// result's cost, feasibility, misses, notes, files and kind, and may claim a lower
 	// bound and a proof; the caller adds the rest.
 	Finish(ctx context.Context, stages []Winners) (*qanatv1.Result, error)
 }
@@ -44,4 +44,12 @@ type Winner struct {
 	Evaluations int64
 	// Stop says why it ended.
 	Stop qanatv1.StopReason
+}
+
+// ValueOr returns an optional field of a message, or a fallback if it is not given.
+func ValueOr[T any](given *T, fallback T) T {
+	if given != nil {
+		return *given
+	}
+	return fallback
 }

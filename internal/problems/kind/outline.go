@@ -1,7 +1,5 @@
 package kind
 
-import "fmt"
-
 // Outline is how a job's input was understood, before anything is run.
 type Outline struct {
 	// Title says what will be done, such as "Network sizing".
@@ -14,7 +12,7 @@ type Outline struct {
 
 // Add adds a fact.
 func (o *Outline) Add(label, format string, args ...any) {
-	o.Facts = append(o.Facts, Fact{Label: label, Text: fmt.Sprintf(format, args...)})
+	o.Facts = append(o.Facts, Factf(label, format, args...))
 }
 
 // Span writes the range of some figures, of which there is at least one: "4 to 7.50".

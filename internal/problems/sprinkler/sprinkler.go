@@ -6,20 +6,40 @@ package sprinkler
 import (
 	"math"
 
+	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats"
+	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
-// CheckTarget checks the field target_cu_percent below a place, if it is given.
-func CheckTarget(at formats.Place, target *float64) error {
+// TargetPercent returns the CU that a job asks for, in %, or nil. The job may
+// give it as a fraction or, in the older form, as a percentage.
+func TargetPercent(at formats.Place, fraction, percent *float64) (*float64, error) {
 	switch {
-	case target == nil:
-		return nil
-	case *target > 0 && *target <= 1:
-		return at.Errorf("target_cu_percent is %g, which looks like a fraction; give a percentage, such as 85", *target)
-	case !(*target > 0 && *target <= 100):
-		return at.Errorf("target_cu_percent is %g; give a percentage above 1 and up to 100", *target)
+	case fraction != nil:
+		return new(math.Round(*fraction*1e12) / 1e10), nil // 0.57 gives 57, not 56.99999999999999
+	case percent == nil:
+		return nil, nil
+	case *percent > 0 && *percent <= 1:
+		return nil, at.Errorf("target_cu_percent is %g, which looks like a fraction; give a percentage, such as 85", *percent)
+	case !(*percent > 0 && *percent <= 100):
+		return nil, at.Errorf("target_cu_percent is %g; give a percentage above 1 and up to 100", *percent)
 	}
-	return nil
+	return percent, nil
+}
+
+// Fraction turns a percentage, which may be nil, into a fraction.
+func Fraction(percent *float64) *float64 {
+	if percent == nil {
+		return nil
+	}
+	return new(*percent / 100)
+}
+
+// MissedTarget returns the miss of a target that even the highest CU does not reach. Both are in %.
+func MissedTarget(target, highest float64, advice string) []*qanatv1.LimitCheck {
+	miss := kind.AtLeast(qanatv1.LimitKind_LIMIT_KIND_MIN_CHRISTIANSEN_UNIFORMITY, "", target/100, highest/100)
+	miss.Advice = advice
+	return []*qanatv1.LimitCheck{miss}
 }
 
 // CheckPositive checks that the values of a field below a place are finite and above zero.

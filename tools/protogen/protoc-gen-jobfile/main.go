@@ -22,7 +22,8 @@ const (
 # Job-file reference
 
 Every key of a job file, starting from the top level, [JobSpec](#jobspec). Units are in the keys. See
-[the command line](cli.md#job-files) for how a job file is written, and ` + "`qanat init`" + ` for commented samples.`
+[the command line](cli.md#job-files) for how a job file is written, and ` + "`qanat init`" + ` for commented samples.
+A key that is marked as an older form keeps working; its entry names the key to prefer.`
 )
 
 func main() {
@@ -54,7 +55,7 @@ func (p *page) begin(d protoreflect.Descriptor, comments protogen.CommentSet) bo
 		return false
 	}
 	p.written = append(p.written, d.FullName())
-	p.out.P("\n## ", title(d), "\n\n", prose(comments))
+	p.out.P("\n## ", title(d), "\n\n", meaning(d, comments))
 	return true
 }
 
@@ -65,7 +66,7 @@ func (p *page) message(m *protogen.Message) {
 	p.out.P("\n| Key | Value | Meaning |\n|---|---|---|")
 	for _, field := range m.Fields {
 		value := append([]string{valueOf(field.Desc)}, rulesOf(field.Desc)...)
-		p.out.P("| `", field.Desc.Name(), "` | ", strings.Join(value, ", "), " | ", prose(field.Comments), " |")
+		p.out.P("| `", field.Desc.Name(), "` | ", strings.Join(value, ", "), " | ", meaning(field.Desc, field.Comments), " |")
 	}
 	for _, oneof := range m.Oneofs {
 		if !oneof.Desc.IsSynthetic() {
@@ -92,7 +93,7 @@ func (p *page) enum(e *protogen.Enum) {
 	p.out.P("| Left out | ", prose(e.Values[0].Comments), " |")
 	for _, value := range e.Values[1:] {
 		name := strings.TrimPrefix(string(value.Desc.Name()), prefix)
-		p.out.P("| `", strings.ToLower(name), "` | ", prose(value.Comments), " |")
+		p.out.P("| `", strings.ToLower(name), "` | ", meaning(value.Desc, value.Comments), " |")
 	}
 }
 
@@ -134,6 +135,14 @@ func title(d protoreflect.Descriptor) string {
 
 func link(d protoreflect.Descriptor) string {
 	return fmt.Sprintf("[%s](#%s)", title(d), strings.ToLower(strings.ReplaceAll(title(d), ".", "")))
+}
+
+// meaning is a comment, after a mark if what it describes is deprecated.
+func meaning(d protoreflect.Descriptor, comments protogen.CommentSet) string {
+	if options, ok := d.Options().(interface{ GetDeprecated() bool }); ok && options.GetDeprecated() {
+		return "*Older form.* " + prose(comments)
+	}
+	return prose(comments)
 }
 
 // prose puts a comment on one line, with nothing that Markdown would take for markup.

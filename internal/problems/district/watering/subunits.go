@@ -142,7 +142,7 @@ func (s Subunits) Check(o Option, pressure float64) State {
 		r.OverlapUniformity = new(spacing.Uniformity)
 	}
 	if spacing.Uniformity < spacing.Target {
-		state.Misses = append(state.Misses, fmt.Sprintf("no spacing of its sprinklers gives a uniformity of %g, and the best gives %.4f; lower min_uniformity",
+		state.Misses = append(state.Misses, fmt.Sprintf("no spacing of its sprinklers gives a uniformity of %g, and the best gives %.4f; lower min_christiansen_uniformity",
 			spacing.Target, spacing.Uniformity))
 	}
 	solution, err := b.Solve(d, pressure)

@@ -16,7 +16,7 @@ const longestSweepShown = 20
 func Describe(r *qanatv1.SprinklerFitResult) kind.Description {
 	d := kind.Description{Title: "Sprinkler uniformity model", Costless: true}
 	fact := func(label, format string, args ...any) {
-		d.Facts = append(d.Facts, kind.Fact{Label: label, Text: fmt.Sprintf(format, args...)})
+		d.Facts = append(d.Facts, kind.Factf(label, format, args...))
 	}
 	fact("Model", "%s", formula(r.GetCoefficients()))
 	fact("Units", "CU in %%, pressure P in atm, riser RH in cm, sprinklers Sl and laterals Sm in m")
@@ -33,10 +33,7 @@ func Describe(r *qanatv1.SprinklerFitResult) kind.Description {
 		fact("Recommended", "%.3g atm, risers of %.4g cm, sprinklers %.4g m apart, laterals %.4g m apart",
 			s.GetPressureAtm(), s.GetRiserHeightCm(), s.GetSprinklerSpacingM(), s.GetLateralSpacingM())
 		fact("Its CU", "%.2f %%, %s", advice.GetCuPercent(), aim(advice))
-		if !meetsTarget(advice) {
-			d.Misses = []string{fmt.Sprintf("no allowed setup reaches a CU of %g %%, as the highest is %.2f %%; lower the target or allow more choices",
-				advice.GetTargetCuPercent(), advice.GetCuPercent())}
-		}
+		d.Misses = kind.DescribeMisses(misses(advice))
 	}
 	d.Headlines, d.Figures = headlines(r), figures(r)
 	d.Tables = []kind.Table{statisticsTable(r.GetParts()), fittedTable(r.GetTrials())}
@@ -85,74 +82,69 @@ func aim(advice *qanatv1.SprinklerAdvice) string {
 	return text
 }
 
-func columns(decimals int, names ...string) []kind.Column {
-	list := make([]kind.Column, len(names))
-	for i, name := range names {
-		list[i] = kind.Column{Name: name, Decimals: decimals}
-	}
-	return list
-}
-
-func numbers(values ...float64) []kind.Cell {
-	cells := make([]kind.Cell, len(values))
-	for i, x := range values {
-		cells[i] = kind.Number(x)
-	}
-	return cells
-}
-
-func statisticsColumns() []kind.Column {
-	return slices.Concat(columns(0, "part", "trials"), columns(3, "sse", "rmse", "mae", "bias"),
-		columns(2, "mpe_percent", "mape_percent", "max_ape_percent"), columns(4, "r2", "willmott_d"))
-}
-
-func statisticsRow(s *qanatv1.FitStatistics) []kind.Cell {
-	return slices.Concat([]kind.Cell{kind.Text(s.GetPart())},
-		numbers(float64(s.GetCount()), s.GetSse(), s.GetRmse(), s.GetMae(), s.GetBias(),
-			s.GetMeanPercentageError(), s.GetMeanAbsolutePercentageError(), s.GetMaxAbsolutePercentageError()),
-		[]kind.Cell{kind.OptionalNumber(s.RSquared), kind.OptionalNumber(s.WillmottD)})
+// statisticsColumns serves any row that holds statistics.
+func statisticsColumns[Row any](of func(Row) *qanatv1.FitStatistics) []kind.ColumnOf[Row] {
+	type part = *qanatv1.FitStatistics
+	return kind.Within(of,
+		kind.TextColumn("part", part.GetPart),
+		kind.CountColumn("trials", part.GetCount),
+		kind.NumberColumn("sse", 3, part.GetSse),
+		kind.NumberColumn("rmse", 3, part.GetRmse),
+		kind.NumberColumn("mae", 3, part.GetMae),
+		kind.NumberColumn("bias", 3, part.GetBias),
+		kind.NumberColumn("mpe_percent", 2, part.GetMeanPercentageError),
+		kind.NumberColumn("mape_percent", 2, part.GetMeanAbsolutePercentageError),
+		kind.NumberColumn("max_ape_percent", 2, part.GetMaxAbsolutePercentageError),
+		kind.OptionalColumn("r2", 4, func(p part) *float64 { return p.RSquared }),
+		kind.OptionalColumn("willmott_d", 4, func(p part) *float64 { return p.WillmottD }),
+	)
 }
 
 func statisticsTable(parts []*qanatv1.FitStatistics) kind.Table {
-	t := kind.Table{Name: "statistics", Columns: statisticsColumns(), InSummary: true}
-	for _, part := range parts {
-		t.Rows = append(t.Rows, statisticsRow(part))
-	}
-	return t
+	itself := func(p *qanatv1.FitStatistics) *qanatv1.FitStatistics { return p }
+	return kind.NewTable("statistics", parts, statisticsColumns(itself)...).Summarised(true)
 }
 
 func foldsTable(folds []*qanatv1.FoldFit) kind.Table {
-	t := kind.Table{Name: "folds", Columns: append(columns(0, "fold"), statisticsColumns()...)}
-	for i, fold := range folds {
-		for _, part := range []*qanatv1.FitStatistics{fold.GetTraining(), fold.GetValidation()} {
-			t.Rows = append(t.Rows, append(numbers(float64(i+1)), statisticsRow(part)...))
-		}
+	type row struct {
+		fold int
+		part *qanatv1.FitStatistics
 	}
-	return t
+	var rows []row
+	for i, fold := range folds {
+		rows = append(rows, row{i + 1, fold.GetTraining()}, row{i + 1, fold.GetValidation()})
+	}
+	columns := statisticsColumns(func(r row) *qanatv1.FitStatistics { return r.part })
+	return kind.NewTable("folds", rows, slices.Insert(columns, 0, kind.CountColumn("fold", func(r row) int { return r.fold }))...)
 }
 
 func fittedTable(trials []*qanatv1.FittedTrial) kind.Table {
-	t := kind.Table{Name: "fitted", Columns: slices.Concat(columns(0, "line", "fold"), columns(3,
-		factorName(pressure), factorName(riserHeight), factorName(sprinklerSpacing), factorName(lateralSpacing),
-		"cu_percent", "fitted_cu_percent", "held_out_cu_percent"))}
-	for _, trial := range trials {
-		s := trial.GetSetup()
-		row := numbers(float64(trial.GetLine()), float64(trial.GetFold()),
-			s.GetPressureAtm(), s.GetRiserHeightCm(), s.GetSprinklerSpacingM(), s.GetLateralSpacingM(),
-			trial.GetMeasuredCuPercent(), trial.GetFittedCuPercent())
-		t.Rows = append(t.Rows, append(row, kind.OptionalNumber(trial.HeldOutCuPercent)))
-	}
-	return t
+	type row = *qanatv1.FittedTrial
+	return kind.NewTable("fitted", trials,
+		kind.CountColumn("line", row.GetLine),
+		kind.CountColumn("fold", row.GetFold),
+		kind.NumberColumn(factorName(pressure), 3, func(r row) float64 { return r.GetSetup().GetPressureAtm() }),
+		kind.NumberColumn(factorName(riserHeight), 3, func(r row) float64 { return r.GetSetup().GetRiserHeightCm() }),
+		kind.NumberColumn(factorName(sprinklerSpacing), 3, func(r row) float64 { return r.GetSetup().GetSprinklerSpacingM() }),
+		kind.NumberColumn(factorName(lateralSpacing), 3, func(r row) float64 { return r.GetSetup().GetLateralSpacingM() }),
+		kind.NumberColumn("cu_percent", 3, row.GetMeasuredCuPercent),
+		kind.NumberColumn("fitted_cu_percent", 3, row.GetFittedCuPercent),
+		kind.OptionalColumn("held_out_cu_percent", 3, func(r row) *float64 { return r.HeldOutCuPercent }),
+	)
 }
 
 func sweepTable(points []*qanatv1.SweepPoint) kind.Table {
-	t := kind.Table{Name: "sweep", InSummary: len(points) <= longestSweepShown, Columns: slices.Concat(
-		columns(3, "f", "cr"), columns(0, "population", "generations"),
-		columns(4, "best_sse", "mean_sse", "worst_sse", "mean_rmse", "root_sse_over_n", "sse_deviation"))}
-	for _, p := range points {
-		row := numbers(p.GetF(), p.GetCr(), float64(p.GetPopulation()), float64(p.GetGenerations()),
-			p.GetBestSse(), p.GetMeanSse(), p.GetWorstSse(), p.GetMeanRmse(), p.GetMeanRootSseOverN())
-		t.Rows = append(t.Rows, append(row, kind.OptionalNumber(p.SseDeviation)))
-	}
-	return t
+	type row = *qanatv1.SweepPoint
+	return kind.NewTable("sweep", points,
+		kind.NumberColumn("f", 3, row.GetF),
+		kind.NumberColumn("cr", 3, row.GetCr),
+		kind.CountColumn("population", row.GetPopulation),
+		kind.CountColumn("generations", row.GetGenerations),
+		kind.NumberColumn("best_sse", 4, row.GetBestSse),
+		kind.NumberColumn("mean_sse", 4, row.GetMeanSse),
+		kind.NumberColumn("worst_sse", 4, row.GetWorstSse),
+		kind.NumberColumn("mean_rmse", 4, row.GetMeanRmse),
+		kind.NumberColumn("root_sse_over_n", 4, row.GetMeanRootSseOverN),
+		kind.OptionalColumn("sse_deviation", 4, func(r row) *float64 { return r.SseDeviation }),
+	).Summarised(len(points) <= longestSweepShown)
 }

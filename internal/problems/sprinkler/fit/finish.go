@@ -8,6 +8,7 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/problems/kind"
+	"github.com/qanat-project/qanat/internal/problems/sprinkler"
 )
 
 // Finish works out every figure again from the coefficients.
@@ -35,6 +36,7 @@ func (m *Model) Finish(_ context.Context, stages []kind.Winners) (*qanatv1.Resul
 	}
 	return &qanatv1.Result{
 		Feasible: meetsTarget(out.GetRecommendation()),
+		Misses:   misses(out.GetRecommendation()),
 		Notes:    slices.Concat(m.notes, notes),
 		Kind:     &qanatv1.Result_SprinklerFit{SprinklerFit: out},
 	}, nil
@@ -42,6 +44,14 @@ func (m *Model) Finish(_ context.Context, stages []kind.Winners) (*qanatv1.Resul
 
 func meetsTarget(advice *qanatv1.SprinklerAdvice) bool {
 	return advice.GetCuPercent() >= advice.GetTargetCuPercent()
+}
+
+func misses(advice *qanatv1.SprinklerAdvice) []*qanatv1.LimitCheck {
+	if meetsTarget(advice) {
+		return nil
+	}
+	return sprinkler.MissedTarget(advice.GetTargetCuPercent(), advice.GetCuPercent(),
+		fmt.Sprintf("no allowed setup reaches a CU of %g %%, so lower the target or allow more choices", advice.GetTargetCuPercent()))
 }
 
 // laws returns the job's law and then each fold's, with a note if any is short of its optimum.
@@ -96,9 +106,11 @@ func (m *Model) rate(laws []law) *qanatv1.SprinklerFitResult {
 		fitted := &qanatv1.FittedTrial{
 			Line: int32(t.line), Setup: t.message(), Fold: int32(t.fold),
 			MeasuredCuPercent: t.cu, FittedCuPercent: k.cu(t.setup),
+			MeasuredChristiansenUniformity: t.cu / 100, FittedChristiansenUniformity: k.cu(t.setup) / 100,
 		}
 		if t.fold > 0 {
 			fitted.HeldOutCuPercent = new(heldOut(t))
+			fitted.HeldOutChristiansenUniformity = sprinkler.Fraction(fitted.HeldOutCuPercent)
 		}
 		out.Trials = append(out.Trials, fitted)
 	}

@@ -29,16 +29,17 @@ func (c choice) options(inner ...float64) []float64 {
 // so a few options are sure to hold the optimum, and no search is needed.
 type adviser struct {
 	choices [factorCount]choice
-	target  *float64
-	trials  []trial // that the law rests on
+	target  *float64 // in %
+	trials  []trial  // that the law rests on
 }
 
 func newAdviser(spec *qanatv1.SprinklerChoices, trials []trial) (*adviser, error) {
 	at := jobPlace().Field("recommend")
-	if err := sprinkler.CheckTarget(at, spec.TargetCuPercent); err != nil {
+	target, err := sprinkler.TargetPercent(at, spec.MinChristiansenUniformity, spec.TargetCuPercent)
+	if err != nil {
 		return nil, err
 	}
-	a := &adviser{target: spec.TargetCuPercent, trials: trials}
+	a := &adviser{target: target, trials: trials}
 	for f, allowed := range []*qanatv1.AllowedValues{spec.PressureAtm, spec.RiserHeightCm, spec.SprinklerSpacingM, spec.LateralSpacingM} {
 		c := choice{span: factorSpan(trials, f), list: allowed.GetValues()}
 		if allowed != nil && allowed.Min != nil {
@@ -69,7 +70,11 @@ func (a *adviser) advise(k law) (*qanatv1.SprinklerAdvice, []string) {
 		best = a.widest(k, best)
 	}
 	warnings := a.extrapolations(best, k.cu(best))
-	advice := &qanatv1.SprinklerAdvice{Setup: best.message(), CuPercent: k.cu(best), TargetCuPercent: a.target, Extrapolated: len(warnings) > 0}
+	advice := &qanatv1.SprinklerAdvice{
+		Setup: best.message(), Extrapolated: len(warnings) > 0,
+		ChristiansenUniformity: k.cu(best) / 100, MinChristiansenUniformity: sprinkler.Fraction(a.target),
+		CuPercent: k.cu(best), TargetCuPercent: a.target,
+	}
 	if len(k) <= curvatureTerm && k.exponent(pressure) > 0 {
 		warnings = append(warnings, "this power law always favours more pressure, so it recommends the most allowed; "+
 			"the form best_pressure shows whether the trials peak lower")

@@ -12,19 +12,14 @@ const mostLayoutsShown = 20
 
 // Describe returns an overlap as people read it.
 func Describe(r *qanatv1.SprinklerOverlapResult) kind.Description {
-	d := kind.Description{Title: "Sprinkler overlap", Costless: true}
+	d := kind.Description{Title: "Sprinkler overlap", Costless: true, Misses: kind.DescribeMisses(misses(r))}
 	best := r.GetBest()
 	if best == nil {
-		d.Misses = []string{"so many cans are missing that no layout can be rated; write 0 for each can that stayed dry"}
 		return d
 	}
 	cu := 100 * best.GetChristiansenUniformity()
 	why := fmt.Sprintf("the most even of %d", len(r.GetLayouts()))
-	switch {
-	case !meetsTarget(r):
-		d.Misses = []string{fmt.Sprintf("no layout reaches a CU of %g %%, as the highest is %.2f %%; lower the target or try closer spacings",
-			r.GetTargetCuPercent(), cu)}
-	case r.TargetCuPercent != nil:
+	if r.TargetCuPercent != nil && meetsTarget(r) {
 		why = fmt.Sprintf("the widest of %d that reaches a CU of %g %%", len(r.GetLayouts()), r.GetTargetCuPercent())
 	}
 	d.Facts = []kind.Fact{
@@ -49,35 +44,28 @@ func arrangementName(l *qanatv1.RatedLayout) string {
 }
 
 func layoutsTable(layouts []*qanatv1.RatedLayout) kind.Table {
-	t := kind.Table{Name: "layouts", InSummary: len(layouts) <= mostLayoutsShown, Columns: []kind.Column{
-		{Name: "arrangement"},
-		{Name: "sprinkler_spacing_m", Decimals: 3},
-		{Name: "lateral_spacing_m", Decimals: 3},
-		{Name: "cu_percent", Decimals: 2},
-		{Name: "du_percent", Decimals: 2},
-		{Name: "rate_mm_per_h", Decimals: 2},
-		{Name: "missing_points"},
-	}}
-	for _, l := range layouts {
-		var missing kind.Cell
-		if l.GetMissingCount() > 0 {
-			missing = kind.Number(float64(l.GetMissingCount()))
-		}
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Text(arrangementName(l)), kind.Number(l.GetSprinklerSpacingM()), kind.Number(l.GetLateralSpacingM()),
-			kind.Number(100 * l.GetChristiansenUniformity()), kind.Number(100 * l.GetLowQuarterUniformity()),
-			kind.Number(l.GetMeanRateMmPerH()), missing,
-		})
-	}
-	return t
+	type row = *qanatv1.RatedLayout
+	return kind.NewTable("layouts", layouts,
+		kind.TextColumn("arrangement", arrangementName),
+		kind.NumberColumn("sprinkler_spacing_m", 3, row.GetSprinklerSpacingM),
+		kind.NumberColumn("lateral_spacing_m", 3, row.GetLateralSpacingM),
+		kind.PercentColumn("cu_percent", 2, row.GetChristiansenUniformity),
+		kind.PercentColumn("du_percent", 2, row.GetLowQuarterUniformity),
+		kind.NumberColumn("rate_mm_per_h", 2, row.GetMeanRateMmPerH),
+		kind.CellColumn("missing_points", 0, func(r row) kind.Cell {
+			if r.GetMissingCount() == 0 {
+				return kind.Cell{}
+			}
+			return kind.Number(float64(r.GetMissingCount()))
+		}),
+	).Summarised(len(layouts) <= mostLayoutsShown)
 }
 
 func pointsTable(points []*qanatv1.OverlapPoint) kind.Table {
-	t := kind.Table{Name: "overlap", Columns: []kind.Column{
-		{Name: "across_m", Decimals: 3}, {Name: "along_m", Decimals: 3}, {Name: "rate_mm_per_h", Decimals: 3},
-	}}
-	for _, p := range points {
-		t.Rows = append(t.Rows, []kind.Cell{kind.Number(p.GetAcrossM()), kind.Number(p.GetAlongM()), kind.OptionalNumber(p.RateMmPerH)})
-	}
-	return t
+	type row = *qanatv1.OverlapPoint
+	return kind.NewTable("overlap", points,
+		kind.NumberColumn("across_m", 3, row.GetAcrossM),
+		kind.NumberColumn("along_m", 3, row.GetAlongM),
+		kind.OptionalColumn("rate_mm_per_h", 3, func(r row) *float64 { return r.RateMmPerH }),
+	)
 }

@@ -12,8 +12,8 @@ func (m *Model) Outline() kind.Outline {
 		o.Add("Profile", "%s, out to %s m", kind.Count(n, "reading"), kind.Amount(m.readings[n-1].Distance))
 	}
 	o.Add("Layouts", "%d", len(m.layouts))
-	if m.spec.TargetCuPercent != nil {
-		o.Add("Target", "a CU of %g %%", m.spec.GetTargetCuPercent())
+	if m.target != nil {
+		o.Add("Target", "a CU of %g %%", *m.target)
 	}
 	return o
 }

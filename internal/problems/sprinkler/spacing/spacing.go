@@ -25,6 +25,7 @@ const (
 // Model is an overlap job whose input is sound.
 type Model struct {
 	spec     *qanatv1.SprinklerOverlap
+	target   *float64 // the CU that is asked for, in %
 	layouts  []overlap.Layout
 	overlap  func(overlap.Layout) (overlap.Map, error)
 	readings []overlap.Reading // of the profile, if there is one
@@ -35,14 +36,15 @@ func jobPlace() formats.Place { return formats.Place{File: "sprinkler_overlap"} 
 
 // Open reads and checks a job.
 func Open(spec *qanatv1.SprinklerOverlap, files kind.Files) (*Model, error) {
+	target, err := sprinkler.TargetPercent(jobPlace(), spec.MinChristiansenUniformity, spec.TargetCuPercent)
 	if err := errors.Join(
-		sprinkler.CheckTarget(jobPlace(), spec.TargetCuPercent),
+		err,
 		sprinkler.CheckPositive(jobPlace(), "sprinkler_spacing_m", spec.GetSprinklerSpacingM()...),
 		sprinkler.CheckPositive(jobPlace(), "lateral_spacing_m", spec.GetLateralSpacingM()...),
 	); err != nil {
 		return nil, err
 	}
-	m := &Model{spec: spec}
+	m := &Model{spec: spec, target: target}
 	open := m.openProfile
 	if spec.GetCatchCans() != nil {
 		open = m.openCans
@@ -81,7 +83,7 @@ func (m *Model) Finish(ctx context.Context, _ []kind.Winners) (*qanatv1.Result, 
 	if err != nil {
 		return nil, err
 	}
-	out := &qanatv1.SprinklerOverlapResult{TargetCuPercent: m.spec.TargetCuPercent}
+	out := &qanatv1.SprinklerOverlapResult{MinChristiansenUniformity: sprinkler.Fraction(m.target), TargetCuPercent: m.target}
 	result := &qanatv1.Result{Notes: slices.Clone(m.notes), Kind: &qanatv1.Result_SprinklerOverlap{SprinklerOverlap: out}}
 	for _, r := range m.readings {
 		out.Profile = append(out.Profile, &qanatv1.SprinklerReading{DistanceM: r.Distance, RateMmPerH: &r.Rate})
@@ -94,23 +96,35 @@ func (m *Model) Finish(ctx context.Context, _ []kind.Winners) (*qanatv1.Result, 
 			unrated, len(m.layouts)))
 	}
 	if len(ratings) == 0 {
+		result.Misses = misses(out)
 		return result, nil
 	}
 	best := overlap.MostEven(ratings)
-	if m.spec.TargetCuPercent != nil {
-		best, _ = overlap.Widest(ratings, m.spec.GetTargetCuPercent()/100)
+	if m.target != nil {
+		best, _ = overlap.Widest(ratings, *m.target/100)
 	}
 	bestMap, err := m.overlap(best.Layout)
 	if err != nil {
 		return nil, err
 	}
 	out.Best, out.Points = ratedLayout(best), points(bestMap)
-	result.Feasible = meetsTarget(out)
+	result.Feasible, result.Misses = meetsTarget(out), misses(out)
 	return result, nil
 }
 
 func meetsTarget(r *qanatv1.SprinklerOverlapResult) bool {
 	return r.TargetCuPercent == nil || r.GetBest().GetChristiansenUniformity() >= r.GetTargetCuPercent()/100
+}
+
+func misses(r *qanatv1.SprinklerOverlapResult) []*qanatv1.LimitCheck {
+	switch {
+	case r.GetBest() == nil:
+		return kind.Unsolved("so many cans are missing that no layout can be rated; write 0 for each can that stayed dry")
+	case meetsTarget(r):
+		return nil
+	}
+	return sprinkler.MissedTarget(r.GetTargetCuPercent(), 100*r.GetBest().GetChristiansenUniformity(),
+		fmt.Sprintf("no layout reaches a CU of %g %%, so lower the target or try closer spacings", r.GetTargetCuPercent()))
 }
 
 // rate leaves out the layouts of which less than half is known.

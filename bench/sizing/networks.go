@@ -10,9 +10,9 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/embedded"
 	"github.com/qanat-project/qanat/internal/island"
+	"github.com/qanat-project/qanat/internal/pipework/sizing"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 	networkkind "github.com/qanat-project/qanat/internal/problems/network"
-	"github.com/qanat-project/qanat/internal/problems/network/sizing"
 )
 
 // network is a published network, as a job and as a compiled problem.

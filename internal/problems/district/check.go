@@ -10,11 +10,11 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework/catalog"
 	"github.com/qanat-project/qanat/internal/problems/district/scheme"
 	"github.com/qanat-project/qanat/internal/problems/district/watering"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 	"github.com/qanat-project/qanat/internal/problems/network"
-	"github.com/qanat-project/qanat/internal/problems/network/catalog"
 )
 
 // checked is a design, solved and priced from cold. It owes nothing to the

@@ -27,7 +27,7 @@ func (d *district) readMains() (err error) {
 	file := d.mains.File
 	d.notes = append(d.notes, d.mains.Notes...)
 	if d.mains.Catalog.OffersNotBuilding() {
-		d.notes = append(d.notes, d.mains.Catalog[0].Place.Notef("a district builds every pipe, so diameter 0 is not used"))
+		d.notes = append(d.notes, d.mains.Catalog[0].Origin+": a district builds every pipe, so diameter 0 is not used")
 	}
 	if i := slices.IndexFunc(file.Network.Nodes, func(n hydraulics.Node) bool { return n.Demand != 0 }); i >= 0 {
 		d.notes = append(d.notes, file.Nodes[i].Place.Notef("the network's own demands are not used; only the blocks draw water"))

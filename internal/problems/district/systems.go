@@ -10,9 +10,10 @@ import (
 	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/irrigation"
 	"github.com/qanat-project/qanat/internal/irrigation/overlap"
+	"github.com/qanat-project/qanat/internal/pipework/catalog"
 	"github.com/qanat-project/qanat/internal/problems/district/watering"
-	"github.com/qanat-project/qanat/internal/problems/network/catalog"
 	networksource "github.com/qanat-project/qanat/internal/problems/network/source"
+	"github.com/qanat-project/qanat/internal/problems/pricelist"
 	"github.com/qanat-project/qanat/internal/problems/subunit/block"
 )
 
@@ -115,7 +116,7 @@ func (d *district) readSubunits(s *system, spec *qanatv1.DistrictSubunits, defau
 // roughness only as a Hazen-Williams C.
 func (d *district) frictionOf(names ...string) block.Friction {
 	givesRoughness := func(name string, law hydraulics.Formula) bool {
-		sizes, _, err := catalog.Read([]string{name}, d.files, law)
+		sizes, _, err := pricelist.Read([]string{name}, d.files, law)
 		return err == nil && slices.ContainsFunc(sizes, func(s catalog.Size) bool { return s.Roughness > 0 })
 	}
 	for _, name := range names {
@@ -132,7 +133,7 @@ func (d *district) readPipes(name string, friction block.Friction) (pipes []bloc
 	if friction.Formula == block.HazenWilliams {
 		law = hydraulics.HazenWilliams
 	}
-	sizes, notes, err := catalog.Read([]string{name}, d.files, law)
+	sizes, notes, err := pricelist.Read([]string{name}, d.files, law)
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +144,7 @@ func (d *district) readPipes(name string, friction block.Friction) (pipes []bloc
 	}
 	for _, s := range sizes {
 		if s.DiameterMM == 0 {
-			return nil, s.Place.Errorf("diameter 0 means \"do not build\", which is no choice for a block's pipes; delete the row")
+			return nil, formats.Place{File: s.Origin}.Errorf("diameter 0 means \"do not build\", which is no choice for a block's pipes; delete the row")
 		}
 		pipes = append(pipes, block.Pipe{
 			Name: cmp.Or(s.Name, fmt.Sprintf("%g mm", s.DiameterMM)), BoreMM: s.DiameterMM, Roughness: s.Roughness / networksource.RoughnessUnder(law).Unit,

@@ -7,7 +7,7 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/hydraulics"
-	"github.com/qanat-project/qanat/internal/problems/network/topology"
+	"github.com/qanat-project/qanat/internal/pipework/topology"
 )
 
 // tolerance is how far a limit may be passed, in its own unit, and still be met.

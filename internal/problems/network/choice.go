@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/qanat-project/qanat/internal/hydraulics"
-	"github.com/qanat-project/qanat/internal/problems/network/catalog"
-	"github.com/qanat-project/qanat/internal/problems/network/sizing"
-	"github.com/qanat-project/qanat/internal/problems/network/topology"
+	"github.com/qanat-project/qanat/internal/pipework/catalog"
+	"github.com/qanat-project/qanat/internal/pipework/sizing"
+	"github.com/qanat-project/qanat/internal/pipework/topology"
 )
 
 // choice is a pipe of the task that is to be sized.
@@ -155,9 +155,12 @@ func (b *binding) offersFor(c choice, pressure float64) (offers []offer, err err
 	if strongest := b.catalog.HighestClassM(); strongest > 0 && pressure > strongest {
 		return nil, b.tooHigh(c, pressure, strongest)
 	}
-	for _, size := range sizes {
-		needless := b.station == nil && slices.ContainsFunc(sizes, func(other catalog.Size) bool { return other.Bears(pressure) && outdoes(other, size) })
-		if size.Bears(pressure) && !needless && (size.DiameterMM > 0 || c.treatment != replace) {
+	most := pressure
+	if b.station != nil {
+		most = math.Inf(1)
+	}
+	for _, size := range sizes.Rated(pressure, most) {
+		if size.DiameterMM > 0 || c.treatment != replace {
 			offers = append(offers, b.laid(c, size))
 		}
 	}
@@ -166,14 +169,6 @@ func (b *binding) offersFor(c choice, pressure float64) (offers []offer, err err
 		slices.SortStableFunc(offers, func(x, y offer) int { return cmp.Compare(x.section.Diameter, y.section.Diameter) })
 	}
 	return offers, nil
-}
-
-// outdoes reports whether one size is a lighter class of another, with no less
-// bore and at no higher price.
-func outdoes(lighter, s catalog.Size) bool {
-	alike := lighter.Material == s.Material && lighter.Roughness == s.Roughness &&
-		cmp.Or(lighter.NominalMM, lighter.DiameterMM) == cmp.Or(s.NominalMM, s.DiameterMM)
-	return alike && lighter.ClassM < s.ClassM && lighter.DiameterMM >= s.DiameterMM && lighter.CostPerM <= s.CostPerM
 }
 
 func (b *binding) tooHigh(c choice, pressure, strongest float64) error {

@@ -6,8 +6,8 @@ import (
 	"sync"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/pipework/sizing"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/network/sizing"
 	"github.com/qanat-project/qanat/internal/solvers"
 )
 

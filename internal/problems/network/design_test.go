@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/pipework/sizing"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/network/sizing"
 )
 
 func (j job) assess(t *testing.T, design ...[]sizing.Segment) *qanatv1.Result {

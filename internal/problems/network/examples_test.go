@@ -8,8 +8,8 @@ import (
 
 	"github.com/qanat-project/qanat/client"
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/pipework/sizing"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/network/sizing"
 )
 
 // The examples' figures are right if the best designs known hold in them, at the costs on record.

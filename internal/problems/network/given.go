@@ -166,7 +166,7 @@ func (b *binding) sizeOf(c choice, e givenPipe) (offer, error) {
 		return found[0], nil
 	}
 	return offer{}, e.place.Errorf("the size of pipe %q may be that of %v or of %v; give a diameter_mm and a size_name that only one of them has",
-		e.GetPipe(), found[0].Place, found[1].Place)
+		e.GetPipe(), found[0].Origin, found[1].Origin)
 }
 
 func exampleSize(c choice, e givenPipe) string {

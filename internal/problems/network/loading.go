@@ -8,9 +8,9 @@ import (
 
 	"github.com/qanat-project/qanat/internal/formats"
 	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework/sizing"
 	"github.com/qanat-project/qanat/internal/problems/demand"
 	"github.com/qanat-project/qanat/internal/problems/network/ondemand"
-	"github.com/qanat-project/qanat/internal/problems/network/sizing"
 )
 
 // clementLoading names the loading in which each pipe carries Clément's flow.

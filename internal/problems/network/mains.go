@@ -11,8 +11,8 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats/inp"
 	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework/catalog"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/network/catalog"
 )
 
 // Mains is a network that another kind of job sizes. It is read, checked and

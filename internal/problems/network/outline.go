@@ -9,8 +9,8 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats/inp"
 	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework/catalog"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/network/catalog"
 )
 
 // Outline counts the network's parts.

@@ -7,7 +7,7 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/irrigation"
-	"github.com/qanat-project/qanat/internal/problems/network/shifts"
+	"github.com/qanat-project/qanat/internal/pipework/multiload"
 )
 
 const (
@@ -19,7 +19,7 @@ const (
 
 // station is a pump at the network's one source, whose lift is to be chosen.
 type station struct {
-	*shifts.Pump
+	*multiload.Pump
 	node         int
 	efficiency   float64
 	fixedCost    float64
@@ -39,7 +39,7 @@ func (b *binding) readStation() error {
 		return nil
 	}
 	s := &station{
-		Pump:       &shifts.Pump{MaxLift: valueOr(spec.MaxHeadM, DefaultMaxLift), OneLift: !spec.GetVariableSpeed()},
+		Pump:       &multiload.Pump{MaxLift: valueOr(spec.MaxHeadM, DefaultMaxLift), OneLift: !spec.GetVariableSpeed()},
 		efficiency: spec.GetEfficiency(), fixedCost: spec.GetFixedCost(), shutOffRatio: valueOr(spec.ShutOffRatio, 1),
 	}
 	b.station, b.task.Pump = s, s.Pump

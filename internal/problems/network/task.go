@@ -7,10 +7,11 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats/inp"
 	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework/catalog"
+	"github.com/qanat-project/qanat/internal/pipework/sizing"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/network/catalog"
 	"github.com/qanat-project/qanat/internal/problems/network/ondemand"
-	"github.com/qanat-project/qanat/internal/problems/network/sizing"
+	"github.com/qanat-project/qanat/internal/problems/pricelist"
 )
 
 // binding is a sizing task, with what ties it to the user's files. The task's
@@ -71,7 +72,7 @@ func (b *binding) readFiles() (err error) {
 	}
 	var notes []string
 	names := append([]string{b.spec.GetCatalog()}, b.spec.GetMoreCatalogs()...)
-	b.catalog, notes, err = catalog.Read(names, b.files, b.file.Network.Formula)
+	b.catalog, notes, err = pricelist.Read(names, b.files, b.file.Network.Formula)
 	b.notes = slices.Concat(networkNotes(b.file), notes)
 	return err
 }

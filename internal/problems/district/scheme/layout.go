@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/qanat-project/qanat/internal/hydraulics"
-	"github.com/qanat-project/qanat/internal/problems/network/topology"
+	"github.com/qanat-project/qanat/internal/pipework/topology"
 )
 
 // typicalGradient, in m a metre, trades a source's level against its distance.

@@ -3,7 +3,7 @@ package scheme
 import (
 	"slices"
 
-	"github.com/qanat-project/qanat/internal/problems/network/shifts"
+	"github.com/qanat-project/qanat/internal/pipework/multiload"
 )
 
 // The violation, in m, of a block too many on a farm, and of 1 L/s too much from a source.
@@ -88,12 +88,12 @@ func (p *Problem) timetableViolation(l *loads) (violation float64) {
 }
 
 // pump prices a metre of a zone's lift under loads. It is nil for gravity.
-func (p *Problem) pump(zone int, l *loads) *shifts.Pump {
+func (p *Problem) pump(zone int, l *loads) *multiload.Pump {
 	z := &p.zones[zone]
 	if z.Pump == nil {
 		return nil
 	}
-	pump := &shifts.Pump{MaxLift: z.Pump.MaxLift}
+	pump := &multiload.Pump{MaxLift: z.Pump.MaxLift}
 	for shift, flow := range l.intakes.row(z.Node) {
 		pump.Energy = append(pump.Energy, z.Pump.Energy[shift]*l.pumped.row(zone)[shift])
 		pump.Capital = append(pump.Capital, z.Pump.Capital*flow)

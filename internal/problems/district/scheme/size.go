@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qanat-project/qanat/internal/problems/network/shifts"
+	"github.com/qanat-project/qanat/internal/pipework/multiload"
 )
 
 // feedbackRounds bounds the sizings of a looped network for one timetable.
@@ -20,7 +20,7 @@ type brief struct {
 	ruleVelocity float64
 	// cheapest takes in each pumped pipe only the cheapest size within the limits.
 	cheapest bool
-	// care is the effort for each node in each shift, in the units of package shifts.
+	// care is the effort for each node in each shift, in the units of package multiload.
 	care int64
 }
 
@@ -153,7 +153,7 @@ func (s *sizer) sizeZone(ctx context.Context, zone int, d *Design) error {
 	z := &s.zones[zone]
 	tree, indexes := s.tree(zone)
 	const leastEffort = 200_000
-	design, work, err := shifts.Solve(ctx, tree, leastEffort+s.care*int64(len(tree.Nodes)*s.task.Shifts))
+	design, work, err := multiload.Solve(ctx, tree, leastEffort+s.care*int64(len(tree.Nodes)*s.task.Shifts))
 	s.work += work
 	for i := 1; i < len(tree.Nodes); i++ {
 		chosen := leastLossy(tree.Nodes[i].Options)
@@ -170,7 +170,7 @@ func (s *sizer) sizeZone(ctx context.Context, zone int, d *Design) error {
 }
 
 // leastLossy returns the option that loses least among the strongest.
-func leastLossy(options []shifts.Option) (best int) {
+func leastLossy(options []multiload.Option) (best int) {
 	for i, o := range options {
 		if o.MaxLift > options[best].MaxLift || o.MaxLift == options[best].MaxLift && peak(o.Loss) < peak(options[best].Loss) {
 			best = i
@@ -181,10 +181,10 @@ func leastLossy(options []shifts.Option) (best int) {
 
 // tree states a zone's problem: its nodes, and then its blocks. indexes holds,
 // for each of them, which of its own options are on offer.
-func (s *sizer) tree(zone int) (tree *shifts.Problem, indexes [][]int) {
+func (s *sizer) tree(zone int) (tree *multiload.Problem, indexes [][]int) {
 	z, count := &s.zones[zone], s.task.Shifts
 	levels, unbounded := slices.Repeat([]float64{z.level}, count), slices.Repeat([]float64{math.Inf(1)}, count)
-	tree = &shifts.Problem{Pump: s.pump(zone, s.loads), Nodes: []shifts.Node{{Parent: -1, MinHead: levels, MaxHead: levels}}}
+	tree = &multiload.Problem{Pump: s.pump(zone, s.loads), Nodes: []multiload.Node{{Parent: -1, MinHead: levels, MaxHead: levels}}}
 	indexes = [][]int{nil}
 	place, intakes, least := map[int]int{z.Node: 0}, s.intakes(), s.idleHeads()
 	for _, node := range z.nodes[1:] {
@@ -195,7 +195,7 @@ func (s *sizer) tree(zone int) (tree *shifts.Problem, indexes [][]int) {
 		}
 		options, sizes := s.pipeOptions(z, node, intakes.row(node))
 		place[node], indexes = len(tree.Nodes), append(indexes, sizes)
-		tree.Nodes = append(tree.Nodes, shifts.Node{Parent: place[s.layout.upstream[node]], MinHead: least.row(node), MaxHead: unbounded, Options: options})
+		tree.Nodes = append(tree.Nodes, multiload.Node{Parent: place[s.layout.upstream[node]], MinHead: least.row(node), MaxHead: unbounded, Options: options})
 	}
 	for _, b := range z.blocks {
 		leaf, options := s.leaf(b)
@@ -205,7 +205,7 @@ func (s *sizer) tree(zone int) (tree *shifts.Problem, indexes [][]int) {
 	return tree, indexes
 }
 
-func (s *sizer) pipeOptions(z *zone, node int, intakes []float64) (options []shifts.Option, sizes []int) {
+func (s *sizer) pipeOptions(z *zone, node int, intakes []float64) (options []multiload.Option, sizes []int) {
 	pipe := s.layout.Feeder[node]
 	sizes = s.offered(pipe, peak(intakes), 0)
 	if s.cheapest && z.Pump != nil {
@@ -216,7 +216,7 @@ func (s *sizer) pipeOptions(z *zone, node int, intakes []float64) (options []shi
 		for shift, intake := range intakes {
 			losses.row(i)[shift] = s.model.LossTowards(node, pipe, size, intake)
 		}
-		options = append(options, shifts.Option{Loss: losses.row(i), Cost: s.pipeCost(pipe, size), MaxLift: max(0, s.maxLifts[pipe][size])})
+		options = append(options, multiload.Option{Loss: losses.row(i), Cost: s.pipeCost(pipe, size), MaxLift: max(0, s.maxLifts[pipe][size])})
 	}
 	s.work += int64(len(losses.values))
 	return options, sizes
@@ -236,7 +236,7 @@ func (p *Problem) cheapestOfEachClass(pipe int, sizes []int) (cheapest []int) {
 }
 
 // leaf returns a block as a pipe down to the ground at its junction.
-func (s *sizer) leaf(b int) (leaf shifts.Node, indexes []int) {
+func (s *sizer) leaf(b int) (leaf multiload.Node, indexes []int) {
 	block, count := &s.task.Blocks[b], s.task.Shifts
 	first, end := s.starts[b], s.starts[b]+block.Span
 	leaf.MinHead = slices.Repeat([]float64{math.Inf(-1)}, count)
@@ -246,7 +246,7 @@ func (s *sizer) leaf(b int) (leaf shifts.Node, indexes []int) {
 	for i, o := range block.Options {
 		if s.options == nil || s.options[b] == i {
 			loss := slices.Repeat([]float64{o.Pressure}, count)
-			leaf.Options, indexes = append(leaf.Options, shifts.Option{Loss: loss, Cost: o.Cost, MaxLift: math.Inf(1)}), append(indexes, i)
+			leaf.Options, indexes = append(leaf.Options, multiload.Option{Loss: loss, Cost: o.Cost, MaxLift: math.Inf(1)}), append(indexes, i)
 		}
 	}
 	return leaf, indexes

@@ -1,7 +1,7 @@
 // Package scheme chooses together a district's timetable, its blocks' designs,
 // its pipes and its pumps' heads.
 //
-// Once the timetable is fixed, the rest is one problem for package shifts: a
+// Once the timetable is fixed, the rest is one problem for package multiload: a
 // block is a last pipe on the tree, whose options lose the head that each of its
 // designs needs. The search is therefore over timetables, which it proposes by
 // annealing a cheap model of their cost.

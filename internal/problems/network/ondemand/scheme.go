@@ -13,9 +13,9 @@ import (
 	"github.com/qanat-project/qanat/internal/formats/inp"
 	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/irrigation"
+	"github.com/qanat-project/qanat/internal/pipework/topology"
 	"github.com/qanat-project/qanat/internal/portable"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/network/topology"
 )
 
 const (

@@ -1,0 +1,181 @@
+package multiload
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qanat-project/qanat/internal/pipework/tree"
+)
+
+func (p *Problem) shifts() int { return len(p.Nodes[0].MinHead) }
+
+// tapers reports whether a node's pipe is held to the width of another.
+func (p *Problem) tapers(i int) bool {
+	node := &p.Nodes[i]
+	return node.Tapers && node.Parent >= 0 && p.Nodes[node.Parent].Parent >= 0
+}
+
+func (p *Problem) tapered() bool {
+	for i := range p.Nodes {
+		if p.tapers(i) {
+			return true
+		}
+	}
+	return false
+}
+
+func whole(option int) tree.Mix { return tree.Mix{Freer: option, Lossier: option} }
+
+func between(a, b, share float64) float64 { return a + float64(share*(b-a)) }
+
+func (n *Node) loss(m tree.Mix, shift int) float64 {
+	return between(n.Options[m.Freer].Loss[shift], n.Options[m.Lossier].Loss[shift], m.Share)
+}
+
+func (n *Node) cost(m tree.Mix) float64 {
+	return between(n.Options[m.Freer].Cost, n.Options[m.Lossier].Cost, m.Share)
+}
+
+func (n *Node) widths(m tree.Mix) (narrowest, widest float64) {
+	a, b := n.Options[m.Freer].Width, n.Options[m.Lossier].Width
+	return min(a, b), max(a, b)
+}
+
+// mix returns the pipe that has a share of option b and the rest of a.
+func (n *Node) mix(a, b int, share float64) tree.Mix {
+	switch {
+	case share <= 0:
+		return whole(a)
+	case share >= 1:
+		return whole(b)
+	case n.Options[a].totalLoss() > n.Options[b].totalLoss():
+		return tree.Mix{Freer: b, Lossier: a, Share: 1 - share}
+	}
+	return tree.Mix{Freer: a, Lossier: b, Share: share}
+}
+
+func (o *Option) totalLoss() (sum float64) {
+	for _, loss := range o.Loss {
+		sum += math.Abs(loss)
+	}
+	return sum
+}
+
+// table holds a number for each node and shift.
+type table struct {
+	shifts int
+	cells  []float64
+}
+
+func (p *Problem) newTable() table {
+	return table{p.shifts(), make([]float64, len(p.Nodes)*p.shifts())}
+}
+
+func (t table) at(node int) []float64 { return t.cells[node*t.shifts : (node+1)*t.shifts] }
+
+// Lifts returns the lift that each shift gets in a design; zeros without a pump.
+func (p *Problem) Lifts(mixes []tree.Mix) []float64 { return p.flow(mixes, p.newTable()) }
+
+// flow sets the heads that a design gives, and returns its lifts.
+func (p *Problem) flow(mixes []tree.Mix, heads table) (lifts []float64) {
+	lifts = make([]float64, p.shifts())
+	for i := range p.Nodes {
+		node, head := &p.Nodes[i], heads.at(i)
+		if node.Parent < 0 {
+			copy(head, node.MinHead)
+			continue
+		}
+		for s, inlet := range heads.at(node.Parent) {
+			head[s] = inlet - node.loss(mixes[i], s)
+			lifts[s] = max(lifts[s], node.MinHead[s]-head[s])
+		}
+	}
+	if p.Pump == nil {
+		clear(lifts)
+		return lifts
+	}
+	p.Pump.Settle(lifts)
+	for i := range p.Nodes {
+		for s, lift := range lifts {
+			heads.at(i)[s] += lift
+		}
+	}
+	return lifts
+}
+
+// appraisal is what a design comes to.
+type appraisal struct {
+	cost  float64 // infinite if it misses a limit on head or width
+	lift  float64 // the highest, in m
+	bears float64 // the lift that its weakest pipe can bear
+}
+
+// appraise judges a design from the problem alone, and sets its heads.
+func (p *Problem) appraise(mixes []tree.Mix, heads table) appraisal {
+	lifts := p.flow(mixes, heads)
+	a := appraisal{lift: slices.Max(lifts), bears: math.Inf(1)}
+	if p.Pump != nil {
+		capital, energy := p.Pump.Cost(lifts)
+		a.cost = capital + energy
+	}
+	for i, mix := range mixes {
+		node := &p.Nodes[i]
+		if node.Parent < 0 {
+			continue
+		}
+		a.cost += node.cost(mix)
+		a.bears = min(a.bears, node.Options[mix.Freer].MaxLift, node.Options[mix.Lossier].MaxLift)
+		if !node.accepts(heads.at(i)) || p.widens(i, mixes) {
+			a.cost = math.Inf(1)
+		}
+	}
+	return a
+}
+
+func (n *Node) accepts(heads []float64) bool {
+	for s, head := range heads {
+		if !(head >= n.MinHead[s]-tree.Tolerance && head <= n.MaxHead[s]+tree.Tolerance) {
+			return false
+		}
+	}
+	return true
+}
+
+// widens reports whether a pipe that must taper is wider than its feeder.
+func (p *Problem) widens(i int, mixes []tree.Mix) bool {
+	if !p.tapers(i) {
+		return false
+	}
+	parent := p.Nodes[i].Parent
+	_, widest := p.Nodes[i].widths(mixes[i])
+	narrowest, _ := p.Nodes[parent].widths(mixes[parent])
+	return widest > narrowest
+}
+
+// eased returns a design in which each split pipe loses up to so many m less in
+// the shifts that need the highest lift.
+func (p *Problem) eased(mixes []tree.Mix, by float64) []tree.Mix {
+	needs := *p // with each shift's own lift
+	if p.Pump != nil {
+		needs.Pump = &Pump{MaxLift: p.Pump.MaxLift}
+	}
+	lifts := needs.Lifts(mixes)
+	highest := slices.Max(lifts)
+	mixes = slices.Clone(mixes)
+	for i, mix := range mixes {
+		if mix.Share == 0 {
+			continue
+		}
+		node, spread, widest := &p.Nodes[i], 0.0, 0.0
+		for s, lift := range lifts {
+			more := node.Options[mix.Lossier].Loss[s] - node.Options[mix.Freer].Loss[s]
+			if widest = max(widest, math.Abs(more)); lift > highest-tree.Tolerance {
+				spread += more
+			}
+		}
+		if spread != 0 {
+			mixes[i] = node.mix(mix.Freer, mix.Lossier, mix.Share-math.Copysign(by/widest, spread))
+		}
+	}
+	return mixes
+}

@@ -1,0 +1,214 @@
+package multiload
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qanat-project/qanat/internal/pipework/simplex"
+)
+
+// program is the problem as a linear program, in which a pipe may mix any number
+// of options of any class. Its groups are the nodes, then the lift of each shift
+// (or the one lift), then the lift that the station is built for. A lift mixes
+// two options: none and the greatest.
+type program struct {
+	*search
+	lp    *simplex.Program
+	limit float64 // m of lift
+
+	losses    [][]float64 // by node and shift, then by option
+	liftRange []float64
+	heads     table
+}
+
+func newProgram(s *search) *program {
+	p := &program{search: s, limit: s.maxLift(), liftRange: []float64{0, s.maxLift()}, heads: s.newTable()}
+	var costs [][]float64
+	for _, node := range s.Nodes {
+		if node.Parent < 0 {
+			node.Options = []Option{{Loss: make([]float64, s.shifts())}}
+		}
+		costs = append(costs, node.values(func(o *Option) float64 { return o.Cost }))
+		for shift := range s.shifts() {
+			p.losses = append(p.losses, node.values(func(o *Option) float64 { return o.Loss[shift] }))
+		}
+	}
+	switch pump := s.Pump; {
+	case pump == nil:
+	case pump.OneLift:
+		costs = append(costs, []float64{0, pump.oneLiftCost() * pump.MaxLift})
+	default:
+		for _, energy := range pump.Energy {
+			costs = append(costs, []float64{0, energy * pump.MaxLift})
+		}
+		costs = append(costs, []float64{0, slices.Max(pump.Capital) * pump.MaxLift})
+	}
+	p.lp = simplex.New(costs)
+	return p
+}
+
+func (n *Node) values(of func(*Option) float64) []float64 {
+	values := make([]float64, len(n.Options))
+	for k := range values {
+		values[k] = of(&n.Options[k])
+	}
+	return values
+}
+
+func (p *program) liftGroup(shift int) int {
+	if p.Pump.OneLift {
+		return len(p.Nodes)
+	}
+	return len(p.Nodes) + shift
+}
+
+func (p *program) liftOf(shift int) float64 {
+	if p.Pump == nil {
+		return 0
+	}
+	return float64(p.lp.Shares(p.liftGroup(shift))[1] * p.Pump.MaxLift)
+}
+
+func (p *program) liftTerm(group int, scale float64) simplex.Term {
+	return simplex.Term{Group: group, Scale: scale, Values: p.liftRange}
+}
+
+// brokenRow returns a row that the program's shares break, if there is one.
+func (p *program) brokenRow() (simplex.Row, bool) {
+	p.lp.Work += p.nodePass()
+	if row, found := p.brokenLift(); found {
+		return row, true
+	}
+	if row, found := p.brokenHead(); found {
+		return row, true
+	}
+	return p.brokenTaper()
+}
+
+// brokenLift looks for a lift above the limit, or beyond the station's power.
+func (p *program) brokenLift() (simplex.Row, bool) {
+	if p.Pump == nil {
+		return simplex.Row{}, false
+	}
+	station, dearest := len(p.Nodes)+p.shifts(), slices.Max(p.Pump.Capital)
+	for shift, capital := range p.Pump.Capital {
+		lift, group := p.liftOf(shift), p.liftGroup(shift)
+		if lift > p.limit+slack {
+			return simplex.Row{Terms: []simplex.Term{p.liftTerm(group, 1)}, Limit: p.limit}, true
+		}
+		if p.Pump.OneLift || capital == 0 {
+			continue
+		}
+		if built := float64(p.lp.Shares(station)[1] * p.Pump.MaxLift); capital/dearest*lift > built+slack {
+			return simplex.Row{Terms: []simplex.Term{p.liftTerm(group, capital/dearest), p.liftTerm(station, -1)}}, true
+		}
+	}
+	return simplex.Row{}, false
+}
+
+// brokenHead looks for the head that is furthest beyond a limit.
+func (p *program) brokenHead() (simplex.Row, bool) {
+	worst, shift, most := -1, 0, 2*slack
+	for i := range p.Nodes {
+		node, heads := &p.Nodes[i], p.heads.at(i)
+		if node.Parent < 0 {
+			for s := range heads {
+				heads[s] = node.MinHead[s] + p.liftOf(s)
+			}
+			continue
+		}
+		copy(heads, p.heads.at(node.Parent))
+		for k, share := range p.lp.Shares(i) {
+			if share != 0 {
+				addScaled(heads, -share, node.Options[k].Loss)
+			}
+		}
+		for s, head := range heads {
+			if node.MinHead[s]-head > most || head-node.MaxHead[s] > most {
+				worst, shift, most = i, s, max(node.MinHead[s]-head, head-node.MaxHead[s])
+			}
+		}
+	}
+	if worst < 0 {
+		return simplex.Row{}, false
+	}
+	return p.headRow(worst, shift), true
+}
+
+// headRow returns the row for the limit that a node's head breaks.
+func (p *program) headRow(node, shift int) (row simplex.Row) {
+	sign, limit := 1.0, p.Nodes[node].MinHead[shift]
+	if p.heads.at(node)[shift] > limit {
+		sign, limit = -1, p.Nodes[node].MaxHead[shift]
+	}
+	for ; p.Nodes[node].Parent >= 0; node = p.Nodes[node].Parent {
+		row.Terms = append(row.Terms, simplex.Term{Group: node, Scale: sign, Values: p.losses[node*p.shifts()+shift]})
+	}
+	if p.Pump != nil {
+		row.Terms = append(row.Terms, p.liftTerm(p.liftGroup(shift), -sign))
+	}
+	row.Limit = sign * (p.Nodes[node].MinHead[shift] - limit)
+	return row
+}
+
+// brokenTaper looks for a pipe with more of its length at or above some width
+// than its feeder has.
+func (p *program) brokenTaper() (simplex.Row, bool) {
+	worst, width, most := -1, 0.0, 100*simplex.Negligible
+	for i := range p.Nodes {
+		if !p.tapers(i) {
+			continue
+		}
+		node := &p.Nodes[i]
+		p.lp.Work += int64(len(node.Options))
+		for k, share := range p.lp.Shares(i) {
+			if share <= simplex.Negligible {
+				continue
+			}
+			w := node.Options[k].Width
+			if excess := p.shareFrom(i, w) - p.shareFrom(node.Parent, w); excess > most {
+				worst, width, most = i, w, excess
+			}
+		}
+	}
+	if worst < 0 {
+		return simplex.Row{}, false
+	}
+	wide := func(o *Option) float64 {
+		if o.Width >= width {
+			return 1
+		}
+		return 0
+	}
+	parent := p.Nodes[worst].Parent
+	return simplex.Row{Terms: []simplex.Term{
+		{Group: worst, Scale: 1, Values: p.Nodes[worst].values(wide)},
+		{Group: parent, Scale: -1, Values: p.Nodes[parent].values(wide)},
+	}}, true
+}
+
+// shareFrom returns the part of a pipe that is at least so wide.
+func (p *program) shareFrom(node int, width float64) (sum float64) {
+	for k, share := range p.lp.Shares(node) {
+		if share != 0 && p.Nodes[node].Options[k].Width >= width {
+			sum += share
+		}
+	}
+	return sum
+}
+
+// topLift returns the highest lift of any shift.
+func (p *program) topLift() float64 {
+	top := math.Inf(-1)
+	for shift := range p.shifts() {
+		top = max(top, p.liftOf(shift))
+	}
+	return top
+}
+
+// addScaled adds scale times from to to.
+func addScaled(to []float64, scale float64, from []float64) {
+	for i, x := range from[:len(to)] {
+		to[i] += float64(scale * x)
+	}
+}

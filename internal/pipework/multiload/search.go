@@ -1,0 +1,106 @@
+package multiload
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qanat-project/qanat/internal/pipework/tree"
+)
+
+const (
+	// slack, in m, is given to every limit, so that one met exactly is not missed by rounding.
+	slack = 0x1p-30
+	// tie is the part of a cost too small to search for.
+	tie = 1e-9
+	// proofGap is the part of its cost by which a proven design may lie above the bound.
+	proofGap = 1e-7
+)
+
+// search holds what the methods share while they work on one problem.
+type search struct {
+	*Problem
+	best    Design
+	lift    float64 // the best design's highest
+	work    int64
+	ceiling float64 // no design costs as much
+	first   []int   // where a node's options begin, when those of all nodes are counted in turn
+	heads   table   // of the design last offered
+}
+
+func newSearch(p *Problem) *search {
+	s := &search{Problem: p, first: []int{0}, heads: p.newTable()}
+	s.best.Cost = math.Inf(1)
+	for i := range p.Nodes {
+		options, least, most := p.Nodes[i].Options, math.Inf(1), 0.0
+		if p.Nodes[i].Parent < 0 {
+			options, least = nil, 0
+		}
+		for _, o := range options {
+			least, most = min(least, o.Cost), max(most, o.Cost)
+		}
+		s.best.Bound += least
+		s.ceiling += most
+		s.first = append(s.first, s.first[i]+len(options))
+	}
+	if p.Pump != nil {
+		capital, energy := p.Pump.Cost(slices.Repeat([]float64{p.Pump.MaxLift}, p.shifts()))
+		s.ceiling += capital + energy
+	}
+	s.ceiling += s.ceiling + 1
+	return s
+}
+
+// nodePass and optionPass are the work of visiting each node, or each option, in each shift.
+func (s *search) nodePass() int64   { return int64(len(s.Nodes) * (2 + s.shifts())) }
+func (s *search) optionPass() int64 { return int64(s.first[len(s.Nodes)] * (2 + s.shifts()) / 4) }
+
+// cutoff is the cost from which on a design is of no interest.
+func (s *search) cutoff() float64 {
+	if s.best.Mixes == nil {
+		return s.ceiling
+	}
+	return s.best.Cost - float64(tie*math.Abs(s.best.Cost))
+}
+
+// settles reports whether a bound leaves nothing to search for.
+func (s *search) settles(bound float64) bool {
+	return bound >= s.ceiling || s.best.Mixes != nil && bound >= s.best.Cost-float64(proofGap*math.Abs(s.best.Cost))
+}
+
+// raise records a bound on the whole problem.
+func (s *search) raise(bound float64) {
+	if bound > s.best.Bound {
+		s.best.Bound = bound
+	}
+}
+
+func (s *search) done() bool { return s.settles(s.best.Bound) }
+
+func (s *search) result() Design {
+	if s.done() {
+		s.best.Bound = s.best.Cost
+	}
+	return s.best
+}
+
+// offer keeps a design if it meets every limit and is the cheapest so far. Where
+// its lift just reaches what a class can bear, split pipes are eased a little,
+// so that the class holds however the lift is rounded.
+func (s *search) offer(mixes []tree.Mix) {
+	const margin = 4 * slack
+	s.work += 2 * s.nodePass()
+	a := s.appraise(mixes, s.heads)
+	if s.Split && a.cost < s.best.Cost && a.lift > 0 && math.Abs(a.lift-a.bears) < tree.Tolerance {
+		for by := 2 * margin; by < 4*tree.Tolerance; by *= 4 {
+			s.work += 4 * s.nodePass()
+			eased := s.eased(mixes, by)
+			if e := s.appraise(eased, s.heads); e.lift <= max(e.bears-margin, 0) && !math.IsInf(e.cost, 1) {
+				mixes, a = eased, e
+				break
+			}
+		}
+	}
+	if a.cost < s.best.Cost && a.lift <= a.bears {
+		s.best.Mixes, s.best.Cost, s.lift = slices.Clone(mixes), a.cost, a.lift
+	}
+}

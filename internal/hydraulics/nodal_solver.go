@@ -232,14 +232,23 @@ func (s *NodalSolver) solution() *Solution {
 	for node, row := range m.rowOf {
 		solution.Heads[node], solution.Demands[node] = s.heads[row], m.rows[row].demand
 	}
+	pinned := make([]bool, len(m.rows))
 	for i, o := range m.outlets {
-		solution.Demands[m.rows[o.row].node] += s.outlets[i].flow
+		node := m.rows[o.row].node
+		solution.Demands[node] += s.outlets[i].flow
+		pinned[node] = pinned[node] || s.outlets[i].bound == free && s.outlets[i].flow >= 0 // an emitter sucks in air, not water
 	}
 	for link := range s.links {
 		if solution.Closed[link] = s.Closed(link); !solution.Closed[link] {
 			solution.Flows[link] = s.Flow(link)
 			solution.Active[link] = s.links[link].active()
+			if l, e := &s.links[link], &m.edges[link]; l.holding && l.holds == upstream {
+				pinned[m.rows[e.from].node] = true
+			} else if l.holding {
+				pinned[m.rows[e.to].node] = true
+			}
 		}
 	}
+	solution.markUnsupplied(m.network, pinned)
 	return solution
 }

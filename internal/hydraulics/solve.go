@@ -12,20 +12,24 @@ type Solution struct {
 	// its emitter's flow and its leaks.
 	Demands []float64
 	Flows   []float64 // m³/s from From to To, by link: pipes, then pumps, then valves
-	// Closed marks the links that are closed, not built, or one-way and shut. A
-	// demand that only they reach has a hugely negative head.
+	// Closed marks the links that are closed, not built, or one-way and shut.
 	Closed []bool
 	// Active marks the valves that are throttled to their setting.
 	Active []bool
+	// Unsupplied marks the nodes of each part that cannot get the water that it
+	// draws, or be rid of what it gains, because of shut links, a valve's setting or
+	// a pump's curve. Their heads, often of millions of metres, mean nothing.
+	Unsupplied []bool
 }
 
 func newSolution(n *Network) *Solution {
 	return &Solution{
-		Heads:   make([]float64, len(n.Nodes)),
-		Demands: make([]float64, len(n.Nodes)),
-		Flows:   make([]float64, n.LinkCount()),
-		Active:  make([]bool, n.LinkCount()),
-		Closed:  make([]bool, n.LinkCount()),
+		Heads:      make([]float64, len(n.Nodes)),
+		Demands:    make([]float64, len(n.Nodes)),
+		Flows:      make([]float64, n.LinkCount()),
+		Active:     make([]bool, n.LinkCount()),
+		Closed:     make([]bool, n.LinkCount()),
+		Unsupplied: make([]bool, len(n.Nodes)),
 	}
 }
 
@@ -55,5 +59,6 @@ func Solve(n *Network) (*Solution, error) {
 			solution.Flows[i] = s.Flow(i)
 		}
 	}
+	solution.markUnsupplied(n, nil)
 	return solution, nil
 }

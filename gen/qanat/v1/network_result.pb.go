@@ -789,8 +789,8 @@ type NodeResult struct {
 	PressureM *float64 `protobuf:"fixed64,5,opt,name=pressure_m,json=pressureM,proto3,oneof" json:"pressure_m,omitempty"`
 	// A junction's demand, or a source's net inflow, which is negative when it supplies.
 	DemandLps float64 `protobuf:"fixed64,6,opt,name=demand_lps,json=demandLps,proto3" json:"demand_lps,omitempty"`
-	// Whether it lies in a part that has a demand, and that shut or unbuilt pipes
-	// cut off from every source.
+	// Whether it lies in a part that has a demand, and that cannot get it because
+	// of shut or unbuilt pipes, a valve's setting or a pump's curve. It has no head.
 	CutOff bool `protobuf:"varint,7,opt,name=cut_off,json=cutOff,proto3" json:"cut_off,omitempty"`
 	// The least pressure allowed here.
 	MinPressureM *float64 `protobuf:"fixed64,8,opt,name=min_pressure_m,json=minPressureM,proto3,oneof" json:"min_pressure_m,omitempty"`

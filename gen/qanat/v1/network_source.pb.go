@@ -83,7 +83,7 @@ func (HeadLossFormula) EnumDescriptor() ([]byte, []int) {
 // a table, in the job file, or both.
 type NetworkSource struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// An EPANET input file. It leaves no room for any other field.
+	// An EPANET input file. It leaves no room for any other field but cost_table.
 	Inp string `protobuf:"bytes,1,opt,name=inp,proto3" json:"inp,omitempty"`
 	// A table of nodes, whose columns are named as the fields of NetworkNode.
 	NodeTable string `protobuf:"bytes,2,opt,name=node_table,json=nodeTable,proto3" json:"node_table,omitempty"`
@@ -97,7 +97,10 @@ type NetworkSource struct {
 	HeadLoss HeadLossFormula `protobuf:"varint,6,opt,name=head_loss,json=headLoss,proto3,enum=qanat.v1.HeadLossFormula" json:"head_loss,omitempty"`
 	// The roughness of every pipe that gives none: C, mm or n, by the law. The
 	// default is that of plastic pipe: 150, 0.0015 mm or 0.009.
-	Roughness     *float64 `protobuf:"fixed64,7,opt,name=roughness,proto3,oneof" json:"roughness,omitempty"`
+	Roughness *float64 `protobuf:"fixed64,7,opt,name=roughness,proto3,oneof" json:"roughness,omitempty"`
+	// A table of what their routes add to the cost of new pipes, with the columns
+	// pipe, cost_factor and extra_cost_per_m. It replaces what a pipe itself gives.
+	CostTable     string `protobuf:"bytes,8,opt,name=cost_table,json=costTable,proto3" json:"cost_table,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -179,6 +182,13 @@ func (x *NetworkSource) GetRoughness() float64 {
 		return *x.Roughness
 	}
 	return 0
+}
+
+func (x *NetworkSource) GetCostTable() string {
+	if x != nil {
+		return x.CostTable
+	}
+	return ""
 }
 
 // A junction or, if it has a head, a source.
@@ -290,7 +300,11 @@ type NetworkPipe struct {
 	// The velocity heads lost in its fittings.
 	MinorLoss float64 `protobuf:"fixed64,7,opt,name=minor_loss,json=minorLoss,proto3" json:"minor_loss,omitempty"`
 	// "open", which is the default, "closed", or "cv" for a check valve.
-	Status        string `protobuf:"bytes,8,opt,name=status,proto3" json:"status,omitempty"`
+	Status string `protobuf:"bytes,8,opt,name=status,proto3" json:"status,omitempty"`
+	// What the catalogue's price is multiplied by on this route, as in rock. The default is 1.
+	CostFactor *float64 `protobuf:"fixed64,9,opt,name=cost_factor,json=costFactor,proto3,oneof" json:"cost_factor,omitempty"`
+	// What is then added for each metre, whatever the size, as for trenching or an easement.
+	ExtraCostPerM *float64 `protobuf:"fixed64,10,opt,name=extra_cost_per_m,json=extraCostPerM,proto3,oneof" json:"extra_cost_per_m,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -381,11 +395,25 @@ func (x *NetworkPipe) GetStatus() string {
 	return ""
 }
 
+func (x *NetworkPipe) GetCostFactor() float64 {
+	if x != nil && x.CostFactor != nil {
+		return *x.CostFactor
+	}
+	return 0
+}
+
+func (x *NetworkPipe) GetExtraCostPerM() float64 {
+	if x != nil && x.ExtraCostPerM != nil {
+		return *x.ExtraCostPerM
+	}
+	return 0
+}
+
 var File_qanat_v1_network_source_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_network_source_proto_rawDesc = "" +
 	"\n" +
-	"\x1dqanat/v1/network_source.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x13qanat/v1/file.proto\"\xbe\x02\n" +
+	"\x1dqanat/v1/network_source.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x13qanat/v1/file.proto\"\xe3\x02\n" +
 	"\rNetworkSource\x12\x16\n" +
 	"\x03inp\x18\x01 \x01(\tB\x04\xc8\xf3\x18\x01R\x03inp\x12#\n" +
 	"\n" +
@@ -395,7 +423,9 @@ const file_qanat_v1_network_source_proto_rawDesc = "" +
 	"\x05nodes\x18\x04 \x03(\v2\x15.qanat.v1.NetworkNodeR\x05nodes\x12+\n" +
 	"\x05pipes\x18\x05 \x03(\v2\x15.qanat.v1.NetworkPipeR\x05pipes\x12@\n" +
 	"\thead_loss\x18\x06 \x01(\x0e2\x19.qanat.v1.HeadLossFormulaB\b\xbaH\x05\x82\x01\x02\x10\x01R\bheadLoss\x12!\n" +
-	"\troughness\x18\a \x01(\x01H\x00R\troughness\x88\x01\x01B\f\n" +
+	"\troughness\x18\a \x01(\x01H\x00R\troughness\x88\x01\x01\x12#\n" +
+	"\n" +
+	"cost_table\x18\b \x01(\tB\x04\xc8\xf3\x18\x01R\tcostTableB\f\n" +
 	"\n" +
 	"_roughness\"\xe7\x01\n" +
 	"\vNetworkNode\x12\x16\n" +
@@ -411,7 +441,7 @@ const file_qanat_v1_network_source_proto_rawDesc = "" +
 	"\v_demand_lpsB\t\n" +
 	"\a_head_mB\x04\n" +
 	"\x02_xB\x04\n" +
-	"\x02_y\"\x92\x02\n" +
+	"\x02_y\"\x8b\x03\n" +
 	"\vNetworkPipe\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1a\n" +
 	"\x04from\x18\x02 \x01(\tB\x06\xbaH\x03\xc8\x01\x01R\x04from\x12\x16\n" +
@@ -422,10 +452,16 @@ const file_qanat_v1_network_source_proto_rawDesc = "" +
 	"\troughness\x18\x06 \x01(\x01H\x01R\troughness\x88\x01\x01\x12\x1d\n" +
 	"\n" +
 	"minor_loss\x18\a \x01(\x01R\tminorLoss\x12\x16\n" +
-	"\x06status\x18\b \x01(\tR\x06statusB\x0e\n" +
+	"\x06status\x18\b \x01(\tR\x06status\x12$\n" +
+	"\vcost_factor\x18\t \x01(\x01H\x02R\n" +
+	"costFactor\x88\x01\x01\x12,\n" +
+	"\x10extra_cost_per_m\x18\n" +
+	" \x01(\x01H\x03R\rextraCostPerM\x88\x01\x01B\x0e\n" +
 	"\f_diameter_mmB\f\n" +
 	"\n" +
-	"_roughness*\xa5\x01\n" +
+	"_roughnessB\x0e\n" +
+	"\f_cost_factorB\x13\n" +
+	"\x11_extra_cost_per_m*\xa5\x01\n" +
 	"\x0fHeadLossFormula\x12!\n" +
 	"\x1dHEAD_LOSS_FORMULA_UNSPECIFIED\x10\x00\x12$\n" +
 	" HEAD_LOSS_FORMULA_HAZEN_WILLIAMS\x10\x01\x12$\n" +

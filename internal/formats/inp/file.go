@@ -17,6 +17,8 @@ import (
 type File struct {
 	// Name is the file's name in messages.
 	Name string
+	// NodeFile is the name in messages of the file that lists the nodes.
+	NodeFile string
 	// Time is that at which Network stands.
 	Time Time
 	// Network has the junctions first, then the sources, and its links, each in
@@ -65,8 +67,7 @@ type Pipe struct {
 	Place formats.Place
 	// Closed is set if the file gives the pipe that status, and no timed control opens it.
 	Closed bool
-	// WhenOpen is the passage that its check valve, its tanks and the controls up to
-	// the file's Time leave it, if a design overrules Closed.
+	// WhenOpen is Period.WhenOpen at the file's Time.
 	WhenOpen hydraulics.Passage
 
 	record     record
@@ -116,6 +117,7 @@ func Parse(name string, text formats.Text) (*File, error) {
 	}
 	r := reader{File: &File{
 		Name:      name,
+		NodeFile:  name,
 		Network:   &hydraulics.Network{},
 		source:    src,
 		nodeIndex: map[string]int{},

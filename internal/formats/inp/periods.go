@@ -48,6 +48,20 @@ func (p Period) Demand(node int) (demand float64) {
 // Head returns a source's head, in m.
 func (p Period) Head(node int) float64 { return p.file.Nodes[node].head.at(p.index) }
 
+// WhenOpen returns the passage that a pipe has if a design lays it. That overrules
+// Pipe.Closed, but not its check valve, its tanks or its controls.
+func (p Period) WhenOpen(pipe int) hydraulics.Passage {
+	if info := &p.file.Pipes[pipe]; len(info.controls) > 0 {
+		if i := slices.IndexFunc(p.Settings, func(s Setting) bool { return s.Link == pipeLink(pipe) }); i >= 0 {
+			return p.Settings[i].Passage
+		}
+	}
+	if p.file.Pipes[pipe].Closed {
+		return p.file.running(pipeLink(pipe), 0).Passage
+	}
+	return p.file.unscheduled.Pipes[pipe].Passage
+}
+
 // Network returns the file's network as it stands in the period.
 func (p Period) Network() *hydraulics.Network {
 	n := *p.file.unscheduled
@@ -74,16 +88,7 @@ func (f *File) At(t Time) (*File, error) {
 	last, later := periods[len(periods)-1], *f
 	later.Time, later.Network, later.Pipes = t, last.Network(), slices.Clone(f.Pipes)
 	for i := range later.Pipes {
-		if pipe := &later.Pipes[i]; !pipe.Closed {
-			pipe.WhenOpen = later.Network.Pipes[i].Passage
-		} else {
-			pipe.WhenOpen = f.running(pipeLink(i), 0).Passage
-		}
-	}
-	for _, s := range last.Settings {
-		if s.Link.Kind == hydraulics.PipeLink {
-			later.Pipes[s.Link.Index].WhenOpen = s.Passage
-		}
+		later.Pipes[i].WhenOpen = last.WhenOpen(i)
 	}
 	return &later, nil
 }

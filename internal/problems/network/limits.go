@@ -133,7 +133,7 @@ func (b *binding) applyNodeLimits(entries []nodeLimit) error {
 		i, ok := b.file.NodeIndex(e.GetNode())
 		switch {
 		case !ok:
-			return e.place.Errorf("node %q is not in %s; correct the id or delete the row", e.GetNode(), b.file.Name)
+			return e.place.Errorf("node %q is not in %s; correct the id or delete the row", e.GetNode(), b.file.NodeFile)
 		case givenAt[i] != formats.Place{}:
 			return e.place.Errorf("node %q is also at %v; keep one of the rows", e.GetNode(), givenAt[i])
 		case b.file.Network.Nodes[i].Source:

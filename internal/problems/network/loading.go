@@ -88,7 +88,7 @@ func (b *binding) readShifts() error {
 		place := formats.Place{File: outlet.GetPlace()}
 		node, ok := b.file.NodeIndex(outlet.GetNode())
 		if !ok || b.file.Network.Nodes[node].Source {
-			return place.Errorf("%q is not a junction of %s; correct the id or delete the outlet", outlet.GetNode(), b.file.Name)
+			return place.Errorf("%q is not a junction of %s; correct the id or delete the outlet", outlet.GetNode(), b.file.NodeFile)
 		}
 		if err := b.checkOutletPressure(place, node); err != nil {
 			return err

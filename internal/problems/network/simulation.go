@@ -81,17 +81,17 @@ func lowestPressure(nodes []*qanatv1.NodeResult) string {
 // deviceNotes tells of pumps and valves that cannot do their work, and of demands
 // that low pressure cuts short.
 func deviceNotes(result *qanatv1.NetworkResult, network *hydraulics.Network) []string {
-	// A valve loses more than this, in m, only where a fixed demand is forced through it.
-	const absurdLoss = 1e4
 	var shut, overrun, overdrawn, notes []string
 	for i, link := range result.Links {
+		j := network.Joint(i)
+		limiting := link.Status != qanatv1.LinkStatus_LINK_STATUS_CLOSED && result.Nodes[j.From].CutOff != result.Nodes[j.To].CutOff
 		switch pump := link.Kind == qanatv1.LinkKind_LINK_KIND_PUMP; {
-		case pump && link.Status == qanatv1.LinkStatus_LINK_STATUS_CLOSED && network.Joint(i).Passage != hydraulics.Closed:
+		case pump && link.Status == qanatv1.LinkStatus_LINK_STATUS_CLOSED && j.Passage != hydraulics.Closed:
 			shut = append(shut, link.Id)
-		case pump && link.GetHeadGainM() < -tolerance:
-			overrun = append(overrun, link.Id)
-		case link.Kind == qanatv1.LinkKind_LINK_KIND_VALVE && link.GetHeadLossM() > absurdLoss:
+		case link.Kind == qanatv1.LinkKind_LINK_KIND_VALVE && !j.WideOpen && j.Passage != hydraulics.Closed && !result.Nodes[j.From].CutOff && result.Nodes[j.To].CutOff:
 			overdrawn = append(overdrawn, link.Id)
+		case pump && (limiting || link.GetHeadGainM() < -tolerance):
+			overrun = append(overrun, link.Id)
 		}
 	}
 	note := func(noun string, ids []string, format string) {
@@ -101,7 +101,7 @@ func deviceNotes(result *qanatv1.NetworkResult, network *hydraulics.Network) []s
 	}
 	note("pump", shut, "no water passes %s, which the file has running: the lift is too great, the way is shut, or a control on pressure acts")
 	note("pump", overrun, "the flow in %s is beyond the end of the curve, so head is lost there and not gained")
-	note("valve", overdrawn, "the demand beyond %s is more than the setting lets through, so the heads there mean nothing")
+	note("valve", overdrawn, "the demand beyond %s is more than the setting lets through; change the setting, or let demands fall with pressure (DEMAND MODEL PDA)")
 	if model := network.PressureDemand; model != nil {
 		var short []string
 		for i, node := range result.Nodes {
@@ -125,7 +125,8 @@ func pressureNotes(result *qanatv1.NetworkResult) []string {
 		}
 	}
 	if len(cutOff) > 0 {
-		notes = append(notes, fmt.Sprintf("shut links cut off %s from every source, so no head is given there; as in EPANET, the rest of the network still carries the demand that cannot be delivered",
+		notes = append(notes, fmt.Sprintf("links that are shut or at their limit cut off %s from the water needed, so no head is given there; "+
+			"as in EPANET, the rest of the network may still carry the demand that cannot be delivered",
 			named("junction", cutOff)))
 	}
 	if len(negative) > 0 {

@@ -175,3 +175,50 @@ func TestSimulationAtATime(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAStateWithNoMeaningHasNoHeads(t *testing.T) {
+	// C draws 9 L/s, D lies beyond it, and E is shut off from D.
+	const beyond = "[JUNCTIONS]\n C 0 9\n D 0 0\n E 0 0\n[PIPES]\n 3 C D 9 99 130\n 4 D E 9 99 130 Closed\n[CURVES]\n small 1 5\n fair 4 5\n"
+	for link, want := range map[string]string{
+		"[VALVES]\n V A C 100 PSV 50":                                                   "CDE",
+		"[VALVES]\n V A C 100 PSV 48.5":                                                 "CDE",
+		"[VALVES]\n V A C 100 FCV 5":                                                    "CDE",
+		"[VALVES]\n V A C 100 FCV 8.999":                                                "CDE",
+		"[VALVES]\n V A C 100 FCV 5\n W B D 100 FCV 3":                                  "CDE",
+		"[VALVES]\n V A C 100 FCV 5\n[EMITTERS]\n D 1\n[OPTIONS]\n Backflow Allowed No": "CDE",
+		"[VALVES]\n V C A 100 PRV 30":                                                   "CDE",
+		"[VALVES]\n V A C 100 FCV 5\n[EMITTERS]\n D 0.01":                               "CDE",
+		"[VALVES]\n V A C 100 PCV 0 1":                                                  "CDE",
+		"[VALVES]\n V A C 100 TCV 1e12":                                                 "CDE",
+		"[PUMPS]\n P A C HEAD small":                                                    "CDE",
+		"[PUMPS]\n P A C HEAD fair SPEED 0":                                             "CDE",
+		"[PUMPS]\n P C A HEAD fair":                                                     "CDE",
+		"[PIPES]\n 5 C A 9 99 130 CV":                                                   "CDE",
+		"[PIPES]\n 5 T C 9 99 130\n[TANKS]\n T 50 1 1 5 9":                              "CDE",
+		"[VALVES]\n V C A 100 FCV 5\n[DEMANDS]\n C -9":                                  "CDE",
+
+		"[VALVES]\n V A C 100 PSV 20":                                                    "",
+		"[VALVES]\n V A C 100 PRV 20":                                                    "",
+		"[VALVES]\n V A C 100 FCV 9":                                                     "",
+		"[VALVES]\n V A C 100 FCV 5\n W B D 100 FCV 4":                                   "",
+		"[VALVES]\n V A C 100 FCV 5\n[PIPES]\n 5 B C 900 80 130":                         "",
+		"[VALVES]\n V A C 100 FCV 5\n[OPTIONS]\n Demand Model PDA\n Required Pressure 9": "",
+		"[VALVES]\n V A C 100 FCV 12\n[EMITTERS]\n D 1":                                  "",
+		"[PUMPS]\n P A C HEAD fair":                                                      "",
+	} {
+		network := mustSimulate(t, line+beyond+link).GetNetwork()
+		var got string
+		for _, node := range network.GetNodes() {
+			if node.HeadM == nil {
+				got += node.GetId()
+			}
+			if math.Abs(node.GetHeadM()) > 100 || node.GetCutOff() != (node.HeadM == nil) {
+				t.Errorf("%q: got %v", link, node)
+			}
+		}
+		absurd := func(l *qanatv1.LinkResult) bool { return l.GetHeadLossM()+math.Abs(l.GetHeadGainM()) > 100 }
+		if got != want || slices.ContainsFunc(network.GetLinks(), absurd) {
+			t.Errorf("%q: %q have no head, want %q; the links are %v", link, got, want, network.GetLinks())
+		}
+	}
+}

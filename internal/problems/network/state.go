@@ -54,7 +54,7 @@ func solveInto(result *qanatv1.NetworkResult, network *hydraulics.Network) error
 	if slices.ContainsFunc(slices.Concat(solution.Heads, solution.Flows), func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
 		return errors.New("the heads or flows are out of range")
 	}
-	dry := dryNodes(network, solution)
+	dry := solution.Unsupplied
 	for i, node := range result.Nodes {
 		node.HeadM, node.PressureM, node.DemandLps = nil, nil, network.Nodes[i].Demand/litre
 		if node.CutOff = dry[i]; !dry[i] {
@@ -68,7 +68,9 @@ func solveInto(result *qanatv1.NetworkResult, network *hydraulics.Network) error
 		switch drop := solution.Heads[j.From] - solution.Heads[j.To]; {
 		case solution.Closed[i]:
 			link.Status = qanatv1.LinkStatus_LINK_STATUS_CLOSED
-		case dry[j.From]:
+		case dry[j.From] && dry[j.To]:
+		case dry[j.From] || dry[j.To]:
+			link.FlowLps = new(solution.Flows[i] / litre)
 		case link.Kind == qanatv1.LinkKind_LINK_KIND_PUMP:
 			link.FlowLps, link.HeadGainM = new(solution.Flows[i]/litre), new(-drop)
 		default:
@@ -91,27 +93,4 @@ func solveInto(result *qanatv1.NetworkResult, network *hydraulics.Network) error
 		}
 	}
 	return nil
-}
-
-// dryNodes tells, by node, whether its head is meaningless. The solver forces a
-// demand that is cut off through the shut links, which drags down every cut-off
-// node around it. A cut-off part that draws nothing just stands at the head outside.
-func dryNodes(network *hydraulics.Network, solution *hydraulics.Solution) []bool {
-	lost := make([]bool, len(network.Nodes))
-	dry := make([]bool, len(lost))
-	var queue []int
-	for _, i := range network.Unreached(func(link int) bool { return !solution.Closed[link] }) {
-		lost[i] = true
-		if network.Nodes[i].Demand != 0 {
-			dry[i], queue = true, append(queue, i)
-		}
-	}
-	for neighbours := network.Neighbours(func(int) bool { return true }); len(queue) > 0; queue = queue[1:] {
-		for _, next := range neighbours[queue[0]] {
-			if lost[next] && !dry[next] {
-				dry[next], queue = true, append(queue, next)
-			}
-		}
-	}
-	return dry
 }

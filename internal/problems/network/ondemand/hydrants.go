@@ -76,7 +76,7 @@ func (e entry) hydrant(spec *qanatv1.OnDemand, file *inp.File) (Hydrant, error) 
 	node, found := file.NodeIndex(e.GetNode())
 	switch {
 	case !found || file.Network.Nodes[node].Source:
-		return Hydrant{}, e.place.Errorf("%q is not a junction of %s; correct the id or delete the hydrant", e.GetNode(), file.Name)
+		return Hydrant{}, e.place.Errorf("%q is not a junction of %s; correct the id or delete the hydrant", e.GetNode(), file.NodeFile)
 	case flow <= 0:
 		return Hydrant{}, e.place.Errorf("the hydrant at %q has no flow; give it a flow_lps above 0, or give on_demand.hydrant_flow_lps for all", e.GetNode())
 	case area <= 0:

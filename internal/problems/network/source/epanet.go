@@ -38,6 +38,7 @@ func (l *layout) file() (*inp.File, error) {
 	for i := range file.Pipes {
 		file.Pipes[i].Place = d.origin(file.Pipes[i].Place)
 	}
+	file.NodeFile = l.nodeFile()
 	file.Notes = append(l.notes, file.Notes...)
 	return file, nil
 }

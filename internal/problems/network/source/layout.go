@@ -47,10 +47,8 @@ type pipe struct {
 
 func (p pipe) id() string { return cmp.Or(p.GetId(), p.GetFrom()+"-"+p.GetTo()) }
 
-func readLayout(spec *qanatv1.NetworkSource, files kind.Files, place formats.Place) (*inp.File, error) {
-	if proto.Size(spec) == 0 {
-		return nil, place.Errorf("no network is given; name an EPANET file in inp, or tables in node_table and pipe_table, or list nodes and pipes")
-	}
+// newLayout holds the nodes and pipes of the job file itself.
+func newLayout(spec *qanatv1.NetworkSource, files kind.Files, place formats.Place) *layout {
 	l := &layout{spec: spec, files: files, place: place}
 	for i, n := range spec.GetNodes() {
 		l.nodes = append(l.nodes, node{n, place.Entry("nodes", i)})
@@ -58,6 +56,14 @@ func readLayout(spec *qanatv1.NetworkSource, files kind.Files, place formats.Pla
 	for i, p := range spec.GetPipes() {
 		l.pipes = append(l.pipes, pipe{p, place.Entry("pipes", i)})
 	}
+	return l
+}
+
+func readLayout(spec *qanatv1.NetworkSource, files kind.Files, place formats.Place) (*inp.File, error) {
+	if proto.Size(spec) == 0 {
+		return nil, place.Errorf("no network is given; name an EPANET file in inp, or tables in node_table and pipe_table, or list nodes and pipes")
+	}
+	l := newLayout(spec, files, place)
 	for _, step := range []func() error{l.readNodeTable, l.readPipeTable, l.checkParts, l.checkNodes, l.checkElevations, l.checkPipes} {
 		if err := step(); err != nil {
 			return nil, err
@@ -83,7 +89,7 @@ func (l *layout) scale() RoughnessScale {
 }
 
 func (l *layout) checkParts() error {
-	nodes := formats.Place{File: cmp.Or(l.spec.GetNodeTable(), l.place.File)}
+	nodes := formats.Place{File: l.nodeFile()}
 	switch {
 	case len(l.nodes) == 0:
 		return nodes.Errorf("the network has no node; list them under nodes, or in the rows of node_table")
@@ -98,6 +104,8 @@ func (l *layout) checkParts() error {
 }
 
 func (l *layout) name() string { return cmp.Or(l.spec.GetPipeTable(), l.place.File) }
+
+func (l *layout) nodeFile() string { return cmp.Or(l.spec.GetNodeTable(), l.place.File) }
 
 func (l *layout) checkRoughness(value *float64, place formats.Place) error {
 	if scale := l.scale(); value != nil && !scale.Usual(*value) {

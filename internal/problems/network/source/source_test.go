@@ -113,6 +113,39 @@ func TestRefusalsNameTheUsersPlace(t *testing.T) {
 	}
 }
 
+func TestLayings(t *testing.T) {
+	const priced = "id,from,to,length_m,cost_factor,extra_cost_per_m\n1,R,007,9,1.5,2\n2,007,far end,9,,\n"
+	for _, test := range []struct{ inp, costs, want string }{
+		{"", "", "[{1.5 2} {1 0}]"},
+		{"", "pipe,extra_cost_per_m\n1,0\n2,7", "[{1.5 0} {1 7}]"},
+		{"net.inp", "pipe,cost_factor\n1,3", "[{3 0} {1 0}]"},
+		{"", "pipe,cost_factor\n1,0", "c.csv:2: cost_factor is 0"},
+		{"", "pipe,extra_cost_per_m\n1,-1", "c.csv:2: extra_cost_per_m is -1"},
+		{"", "pipe,cost_factor\n9,2", `c.csv:2: pipe "9" is not in p.csv`},
+		{"", "pipe,cost_factor\n1,2\n1,3", `c.csv:3: pipe "1" is also at c.csv:2`},
+	} {
+		spec := &qanatv1.NetworkSource{Inp: test.inp}
+		if test.inp == "" {
+			spec.NodeTable, spec.PipeTable = "n.csv", "p.csv"
+		}
+		if test.costs != "" {
+			spec.CostTable = "c.csv"
+		}
+		files := kind.Files{
+			{Name: "n.csv", Content: []byte(nodes)}, {Name: "p.csv", Content: []byte(priced)},
+			{Name: "net.inp", Content: []byte(epanet)}, {Name: "c.csv", Content: []byte(test.costs)},
+		}
+		file, err := Read(spec, files, "network")
+		if err != nil {
+			t.Fatal(err)
+		}
+		layings, _, err := ReadLayings(spec, files, "network", file)
+		if got := fmt.Sprint(layings); got != test.want && (err == nil || !strings.HasPrefix(err.Error(), test.want)) {
+			t.Errorf("%+v: got %s, %v", test, got, err)
+		}
+	}
+}
+
 func FuzzTables(f *testing.F) {
 	f.Add(nodes, pipes)
 	f.Fuzz(func(t *testing.T, nodes, pipes string) {

@@ -29,8 +29,5 @@ func FuzzJobFile(f *testing.F) {
 		if err := protovalidate.Validate(spec); err != nil {
 			t.Errorf("an invalid spec was accepted: %v", err)
 		}
-		if _, err := namedFiles(spec); err != nil {
-			t.Error(err)
-		}
 	})
 }

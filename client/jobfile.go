@@ -23,10 +23,11 @@ type jobFile struct {
 	path      string
 	text      formats.Text
 	fileNames []*yaml.Node // the values that name files
+	namings   []naming
 	faults    []*InputError
 }
 
-// parse turns a job file's bytes into a valid spec, with no files attached.
+// parse turns a job file's bytes into a valid spec, with no content attached.
 func (f *jobFile) parse(data []byte) (*qanatv1.JobSpec, error) {
 	text, err := f.decode(data)
 	if err != nil {
@@ -38,6 +39,9 @@ func (f *jobFile) parse(data []byte) (*qanatv1.JobSpec, error) {
 	spec := &qanatv1.JobSpec{}
 	f.adopt(protoyaml.UnmarshalOptions{CustomUnmarshaler: f, Validator: f}.Unmarshal(text, spec))
 	if len(f.faults) > 0 {
+		return nil, f.joinFaults()
+	}
+	if f.nameColumns(spec); len(f.faults) > 0 {
 		return nil, f.joinFaults()
 	}
 	return spec, nil

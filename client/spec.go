@@ -61,7 +61,8 @@ func LoadSpec(path string) (*qanatv1.JobSpec, error) {
 }
 
 // AttachFiles reads each file that spec names and does not yet carry, relative
-// to dir, and adds it to spec.Files. Every error holds an [*InputError].
+// to dir, and adds it to spec.Files. An entry there that has columns and no
+// content gets its content. Every error holds an [*InputError].
 func AttachFiles(spec *qanatv1.JobSpec, dir string) error {
 	return attach(spec, dir, func(_ namedFile, path string, err error) error { return unreadable(path, err) })
 }
@@ -79,13 +80,9 @@ func FilePath(dir, name string) string {
 
 // attach does the work of AttachFiles, and has fault describe a file that cannot be read.
 func attach(spec *qanatv1.JobSpec, dir string, fault func(file namedFile, path string, err error) error) error {
-	named, err := namedFiles(spec)
-	if err != nil {
-		return err
-	}
 	var faults []error
-	for _, file := range named {
-		if slices.ContainsFunc(spec.GetFiles(), func(f *qanatv1.File) bool { return f.GetName() == file.name }) {
+	for _, file := range namedFiles(spec) {
+		if carried := findFile(spec, file.name); carried != nil && (len(carried.GetContent()) > 0 || len(carried.GetColumns()) == 0) {
 			continue
 		}
 		path := FilePath(dir, file.name)
@@ -94,18 +91,33 @@ func attach(spec *qanatv1.JobSpec, dir string, fault func(file namedFile, path s
 			faults = append(faults, fault(file, path, err))
 			continue
 		}
-		spec.Files = append(spec.Files, &qanatv1.File{Name: file.name, Content: content})
+		fileEntry(spec, file.name).Content = content
 	}
 	return errors.Join(faults...)
+}
+
+func findFile(spec *qanatv1.JobSpec, name string) *qanatv1.File {
+	if i := slices.IndexFunc(spec.GetFiles(), func(f *qanatv1.File) bool { return f.GetName() == name }); i >= 0 {
+		return spec.GetFiles()[i]
+	}
+	return nil
+}
+
+// fileEntry returns the entry of spec.Files that has a name, which it adds if need be.
+func fileEntry(spec *qanatv1.JobSpec, name string) *qanatv1.File {
+	if findFile(spec, name) == nil {
+		spec.Files = append(spec.Files, &qanatv1.File{Name: name})
+	}
+	return findFile(spec, name)
 }
 
 // namedFile is a file's name, and the field that gives it.
 type namedFile struct{ name, field string }
 
 // namedFiles finds the values of the fields marked names_file, in a fixed order.
-func namedFiles(spec *qanatv1.JobSpec) ([]namedFile, error) {
-	var files []namedFile
-	err := protorange.Options{Stable: true}.Range(spec.ProtoReflect(), func(at protopath.Values) error {
+func namedFiles(message proto.Message) (files []namedFile) {
+	// The walk fails only if its visitor does.
+	_ = protorange.Options{Stable: true}.Range(message.ProtoReflect(), func(at protopath.Values) error {
 		last := at.Index(-1)
 		field := last.Step.FieldDescriptor()
 		if last.Step.Kind() == protopath.ListIndexStep {
@@ -116,7 +128,7 @@ func namedFiles(spec *qanatv1.JobSpec) ([]namedFile, error) {
 		}
 		return nil
 	}, nil)
-	return files, err
+	return files
 }
 
 func namesFile(field protoreflect.FieldDescriptor) bool {

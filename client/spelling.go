@@ -31,8 +31,12 @@ func (f *jobFile) Unmarshal(node *yaml.Node, message proto.Message) (bool, error
 		if field == nil {
 			field = fields.ByJSONName(key.Value)
 		}
+		if field == nil && key.Value == columnsKey {
+			f.namings = append(f.namings, naming{at: key, beside: message, columns: f.readColumns(entry[1])})
+			continue
+		}
 		if field == nil {
-			f.fault(key, fmt.Sprintf("unknown key %q; %s", key.Value, suggest(key.Value, fieldNames(fields))))
+			f.fault(key, fmt.Sprintf("unknown key %q; %s", key.Value, suggest(key.Value, keysAmong(fields))))
 			continue
 		}
 		if line, seen := firstLine[field.Name()]; seen {
@@ -77,6 +81,9 @@ func (f *jobFile) respellField(node *yaml.Node, field protoreflect.FieldDescript
 func (f *jobFile) respell(node *yaml.Node, field protoreflect.FieldDescriptor) *yaml.Node {
 	if message := field.Message(); message != nil && message.FullName() != "google.protobuf.Duration" {
 		return f.respellMessage(node, field)
+	}
+	if namesFile(field) && node.Kind == yaml.MappingNode {
+		return f.respellFileEntry(node, field)
 	}
 	if isNull(node) {
 		f.fault(node, fmt.Sprintf("%s has no value; give one or delete the line", field.Name()))

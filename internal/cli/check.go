@@ -61,6 +61,9 @@ func understandingText(spec *qanatv1.JobSpec, u problems.Understanding) string {
 	notes := slices.Clone(u.Notes)
 	for _, t := range u.Tables {
 		heading := fmt.Sprintf("%s: %s below the header on line %d", t.Header.File, kind.Count(len(t.Rows), "row"), t.Header.Line)
+		if t.Header.Line == 0 {
+			heading = fmt.Sprintf("%s: %s with no header", t.Header.File, kind.Count(len(t.Rows), "row"))
+		}
 		sections = append(sections, section(heading, useRows(t)))
 		notes = append(notes, t.Notes...)
 	}

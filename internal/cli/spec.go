@@ -51,12 +51,14 @@ func simulationInput(network, at string) (input, error) {
 
 // specFlags are the flags that define a job, shared by check, run and submit.
 type specFlags struct {
-	sizing sizingFlags
-	search searchFlags
+	sizing  sizingFlags
+	search  searchFlags
+	columns [][2]string // names and headings
 }
 
 func (f *specFlags) register(flags *pflag.FlagSet) {
 	f.sizing.register(flags)
+	flags.Func("columns", "`LIST` of the tables' own headings, such as diameter_in=Bore,cost_per_ft=Price", appending(&f.columns, parseColumns))
 	f.search.register(flags)
 }
 
@@ -71,7 +73,20 @@ func (f *specFlags) load(path string) (input, error) {
 		return input{}, err
 	}
 	f.search.override(in.spec)
+	f.nameColumns(in.spec)
 	return in, validateFlags(in.spec)
+}
+
+// nameColumns offers --columns to every file. Each entry must fit one of them.
+func (f *specFlags) nameColumns(spec *qanatv1.JobSpec) {
+	for _, file := range spec.GetFiles() {
+		for _, entry := range f.columns {
+			if file.Columns == nil {
+				file.Columns = map[string]string{}
+			}
+			file.Columns[entry[0]] = entry[1]
+		}
+	}
 }
 
 func (f *specFlags) loadJobFile(path string) (input, error) {

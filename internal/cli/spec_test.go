@@ -75,3 +75,15 @@ func TestParseCountTakesNothingAmbiguous(t *testing.T) {
 		}
 	}
 }
+
+func TestParseColumns(t *testing.T) {
+	want := [][2]string{{"diameter_in", "Bore"}, {"cost_per_m", "Price, laid"}}
+	for _, text := range []string{`diameter_in=Bore,cost_per_m=Price, laid`, `{diameter_in: Bore, cost_per_m: "Price, laid"}`} {
+		if got, err := parseColumns(text); err != nil || !slices.Equal(got, want) {
+			t.Errorf("%s: got %q, %v", text, got, err)
+		}
+	}
+	if _, err := parseColumns("Bore"); err == nil {
+		t.Error("a heading with no name is accepted")
+	}
+}

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -78,6 +79,25 @@ func parseList(text string) ([]string, error) {
 		if entries[i] = strings.TrimSpace(entry); entries[i] == "" {
 			return nil, errors.New("an entry is empty; give one or more, with commas between")
 		}
+	}
+	return entries, nil
+}
+
+// parseColumns takes names and headings, as in diameter_mm=Bore,cost_per_m="Price, laid",
+// or as a job file has them. A comma that no name follows is part of a heading.
+func parseColumns(text string) (entries [][2]string, err error) {
+	text = strings.TrimSuffix(strings.TrimPrefix(strings.TrimSpace(text), "{"), "}")
+	names := regexp.MustCompile(`(?:^|,)\s*(\w+)\s*[=:]`)
+	headings := names.Split(text, -1)
+	if len(headings) < 2 || headings[0] != "" {
+		return nil, errors.New("give a column's name and its heading, such as diameter_mm=Bore")
+	}
+	for i, name := range names.FindAllStringSubmatch(text, -1) {
+		heading := strings.TrimSpace(headings[i+1])
+		if unquoted, err := strconv.Unquote(heading); err == nil {
+			heading = unquoted
+		}
+		entries = append(entries, [2]string{name[1], heading})
 	}
 	return entries, nil
 }

@@ -2,7 +2,10 @@
 // name their place, and the decoding of text as editors and spreadsheets save it.
 package formats
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // Place is a line of a file. Line zero stands for the whole file.
 type Place struct {
@@ -27,7 +30,11 @@ func (p Place) Entry(list string, i int) Place { return p.Field(fmt.Sprintf("%s[
 
 // Errorf returns an *Error at this place.
 func (p Place) Errorf(format string, args ...any) error {
-	return &Error{Place: p, Cause: fmt.Sprintf(format, args...)}
+	fault := &Error{Place: p, Cause: fmt.Sprintf(format, args...), kind: format}
+	if strings.HasPrefix(format, "%s") {
+		fault.kind += fmt.Sprint(args[0])
+	}
+	return fault
 }
 
 // Notef returns a remark on this place, for input that is sound but may not
@@ -41,6 +48,8 @@ type Error struct {
 	Place Place
 	// Cause says what is wrong and, after a semicolon, how to mend it.
 	Cause string
+
+	kind string // the wording, and the subject that opens it
 }
 
 func (e *Error) Error() string { return e.Place.String() + ": " + e.Cause }

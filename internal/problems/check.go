@@ -17,18 +17,15 @@ type Understanding struct {
 
 // Check reads a spec as Open does, and says how it was understood.
 func Check(spec *qanatv1.JobSpec) (Understanding, error) {
-	var tables []*table.Table
-	files := kind.FilesOf(spec.GetFiles())
-	for _, file := range files {
-		file.OnTable = func(t *table.Table) {
-			if !slices.ContainsFunc(tables, func(earlier *table.Table) bool { return sameReading(earlier, t) }) {
-				tables = append(tables, t)
-			}
-		}
-	}
-	job, err := open(spec, files)
+	job, err := Open(spec)
 	if err != nil {
 		return Understanding{}, err
+	}
+	var tables []*table.Table
+	for _, t := range job.tables {
+		if !slices.ContainsFunc(tables, func(earlier *table.Table) bool { return sameReading(earlier, t) }) {
+			tables = append(tables, t)
+		}
 	}
 	return Understanding{Outline: job.model.Outline(), Tables: tables}, nil
 }

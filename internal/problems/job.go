@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/formats/table"
 	"github.com/qanat-project/qanat/internal/island"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 	"github.com/qanat-project/qanat/internal/solvers"
@@ -20,8 +21,9 @@ const resultVersion = 2
 // Job is a spec that has been read and found sound. Its methods are the tasks
 // that workers run; they are pure and safe for concurrent use.
 type Job struct {
-	spec  *qanatv1.JobSpec
-	model kind.Model
+	spec   *qanatv1.JobSpec
+	model  kind.Model
+	tables []*table.Table // in the order in which they were read
 
 	mu       sync.Mutex
 	follows  []*qanatv1.StageOutcome // the stages that searches follow
@@ -30,9 +32,7 @@ type Job struct {
 
 // Open reads and checks a spec, without simulating anything. Every error is bad
 // input, and names its place and cause.
-func Open(spec *qanatv1.JobSpec) (*Job, error) { return open(spec, kind.FilesOf(spec.GetFiles())) }
-
-func open(spec *qanatv1.JobSpec, files kind.Files) (*Job, error) {
+func Open(spec *qanatv1.JobSpec) (*Job, error) {
 	seen := make(map[string]bool)
 	for _, file := range spec.GetFiles() {
 		if seen[file.GetName()] {
@@ -43,7 +43,7 @@ func open(spec *qanatv1.JobSpec, files kind.Files) (*Job, error) {
 	if err := island.Check(spec.GetSearch()); err != nil {
 		return nil, err
 	}
-	model, err := openModel(spec, files)
+	model, tables, err := readModel(spec)
 	if err != nil {
 		return nil, err
 	}
@@ -52,7 +52,7 @@ func open(spec *qanatv1.JobSpec, files kind.Files) (*Job, error) {
 			return nil, err
 		}
 	}
-	return &Job{spec: spec, model: model}, nil
+	return &Job{spec: spec, model: model, tables: tables}, nil
 }
 
 // Plan plans the stage that follows the earlier ones. With no searches left,

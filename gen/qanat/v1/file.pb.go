@@ -30,7 +30,12 @@ type File struct {
 	// never opens it as a path.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	// The file's bytes, exactly as saved.
-	Content       []byte `protobuf:"bytes,2,opt,name=content,proto3" json:"content,omitempty"`
+	Content []byte `protobuf:"bytes,2,opt,name=content,proto3" json:"content,omitempty"`
+	// For a table whose headings are not known: the heading, or the place such as
+	// "column 3", of each column that the job needs. A name may end in another
+	// unit, as tmax_f does. An empty heading leaves the column unread. A job file
+	// may also give this key beside the key that names the table.
+	Columns       map[string]string `protobuf:"bytes,3,rep,name=columns,proto3" json:"columns,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -79,6 +84,13 @@ func (x *File) GetContent() []byte {
 	return nil
 }
 
+func (x *File) GetColumns() map[string]string {
+	if x != nil {
+		return x.Columns
+	}
+	return nil
+}
+
 var file_qanat_v1_file_proto_extTypes = []protoimpl.ExtensionInfo{
 	{
 		ExtendedType:  (*descriptorpb.FieldOptions)(nil),
@@ -103,11 +115,15 @@ var File_qanat_v1_file_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_file_proto_rawDesc = "" +
 	"\n" +
-	"\x13qanat/v1/file.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a google/protobuf/descriptor.proto\"@\n" +
+	"\x13qanat/v1/file.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a google/protobuf/descriptor.proto\"\xbd\x01\n" +
 	"\x04File\x12\x1e\n" +
 	"\x04name\x18\x01 \x01(\tB\n" +
 	"\xbaH\ar\x05\x10\x01\x18\x80 R\x04name\x12\x18\n" +
-	"\acontent\x18\x02 \x01(\fR\acontent:>\n" +
+	"\acontent\x18\x02 \x01(\fR\acontent\x12?\n" +
+	"\acolumns\x18\x03 \x03(\v2\x1b.qanat.v1.File.ColumnsEntryB\b\xbaH\x05\x9a\x01\x02\x10dR\acolumns\x1a:\n" +
+	"\fColumnsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01:>\n" +
 	"\n" +
 	"names_file\x12\x1d.google.protobuf.FieldOptions\x18\xb9\x8e\x03 \x01(\bR\tnamesFileB5Z3github.com/qanat-project/qanat/gen/qanat/v1;qanatv1b\x06proto3"
 
@@ -123,18 +139,20 @@ func file_qanat_v1_file_proto_rawDescGZIP() []byte {
 	return file_qanat_v1_file_proto_rawDescData
 }
 
-var file_qanat_v1_file_proto_msgTypes = make([]protoimpl.MessageInfo, 1)
+var file_qanat_v1_file_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_qanat_v1_file_proto_goTypes = []any{
 	(*File)(nil),                      // 0: qanat.v1.File
-	(*descriptorpb.FieldOptions)(nil), // 1: google.protobuf.FieldOptions
+	nil,                               // 1: qanat.v1.File.ColumnsEntry
+	(*descriptorpb.FieldOptions)(nil), // 2: google.protobuf.FieldOptions
 }
 var file_qanat_v1_file_proto_depIdxs = []int32{
-	1, // 0: qanat.v1.names_file:extendee -> google.protobuf.FieldOptions
-	1, // [1:1] is the sub-list for method output_type
-	1, // [1:1] is the sub-list for method input_type
-	1, // [1:1] is the sub-list for extension type_name
-	0, // [0:1] is the sub-list for extension extendee
-	0, // [0:0] is the sub-list for field type_name
+	1, // 0: qanat.v1.File.columns:type_name -> qanat.v1.File.ColumnsEntry
+	2, // 1: qanat.v1.names_file:extendee -> google.protobuf.FieldOptions
+	2, // [2:2] is the sub-list for method output_type
+	2, // [2:2] is the sub-list for method input_type
+	2, // [2:2] is the sub-list for extension type_name
+	1, // [1:2] is the sub-list for extension extendee
+	0, // [0:1] is the sub-list for field type_name
 }
 
 func init() { file_qanat_v1_file_proto_init() }
@@ -148,7 +166,7 @@ func file_qanat_v1_file_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_qanat_v1_file_proto_rawDesc), len(file_qanat_v1_file_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   1,
+			NumMessages:   2,
 			NumExtensions: 1,
 			NumServices:   0,
 		},

@@ -136,8 +136,26 @@ func Parse(name string, text formats.Text) (*File, error) {
 	r.readMap()
 	r.noteUnused()
 	r.noteIDs()
+	addPlainNames(r.nodeIndex)
+	addPlainNames(r.linkIndex)
 	r.unscheduled = r.Network
 	return r.At(0)
+}
+
+// addPlainNames lets an id also be found as a table or a job spells it.
+func addPlainNames[T any](index map[string]T) {
+	var odd []string
+	for id := range index {
+		if formats.PlainName(id) != id {
+			odd = append(odd, id)
+		}
+	}
+	slices.Sort(odd)
+	for _, id := range odd {
+		if _, taken := index[formats.PlainName(id)]; !taken {
+			index[formats.PlainName(id)] = index[id]
+		}
+	}
 }
 
 // NodeIndex returns the index in Network of the node with an id.

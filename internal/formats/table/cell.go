@@ -4,9 +4,10 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/width"
+
+	"github.com/qanat-project/qanat/internal/formats"
 )
 
 // cellKind says how a cell's text came about.
@@ -24,7 +25,7 @@ func (g grid) marks(bound []boundColumn) marks {
 	var m marks
 	for _, l := range g.body {
 		for _, b := range bound {
-			if !b.Numeric || l.kind(b.index) != typed {
+			if !b.Numeric || l.kind(b.index) != typed || b.lacks(l.cell(b.index)) {
 				continue
 			}
 			digits, currency := b.bare(l.cell(b.index))
@@ -42,29 +43,35 @@ func (g grid) marks(bound []boundColumn) marks {
 
 func (m marks) readRow(l line, bound []boundColumn) (Row, error) {
 	row := Row{Place: l.Place}
-	for _, b := range bound {
-		c := cell{column: b.Name, text: l.cell(b.index)}
-		switch {
-		case c.text == "" && b.Required:
-			return Row{}, l.Errorf("%s is empty; give %s or delete the row", b.Name, b.Holds)
-		case c.text == "":
-			continue
-		case l.kind(b.index) == failedFormula:
-			return Row{}, l.Errorf("%s is %q, a formula with no value; mend it in a spreadsheet, and save the workbook from there", b.Name, c.text)
-		case b.Numeric:
-			x, err := m.readNumber(l, b)
-			if err != nil {
-				return Row{}, err
-			}
-			if c.number = b.unit.convert(x); math.IsInf(c.number, 0) {
-				return Row{}, l.Errorf("%s is %s, which is too large; give %s", b.Name, c.text, b.Holds)
-			}
-		default:
-			c.text = strings.Join(strings.FieldsFunc(c.text, isLineBreak), " ")
+	err := formats.Each(bound, func(b boundColumn) error {
+		c, err := m.readCell(l, b)
+		if c.text != "" {
+			row.cells = append(row.cells, c)
 		}
-		row.cells = append(row.cells, c)
+		return err
+	})
+	return row, err
+}
+
+func (m marks) readCell(l line, b boundColumn) (cell, error) {
+	text := l.cell(b.index)
+	switch lacking := b.lacks(text); {
+	case text == "" && b.Required:
+		return cell{}, l.Errorf("%s is empty; give %s or delete the row", b.Name, b.Holds)
+	case lacking && b.Required:
+		return cell{}, l.Errorf("%s is %q; give %s or delete the row", b.Name, text, b.Holds)
+	case lacking:
+		return cell{}, nil
+	case l.kind(b.index) == failedFormula:
+		return cell{}, l.Errorf("%s is %q, a formula with no value; mend it in a spreadsheet, and save the workbook from there", b.Name, text)
+	case !b.Numeric:
+		return cell{column: b.Name, text: text}, nil
 	}
-	return row, nil
+	x, err := m.readNumber(l, b)
+	if x = b.unit.convert(x); math.IsInf(x, 0) {
+		return cell{}, l.Errorf("%s is %s, which is too large; give %s", b.Name, text, b.Holds)
+	}
+	return cell{column: b.Name, text: text, number: x}, err
 }
 
 // readNumber returns a cell's number in the unit of its heading.
@@ -97,9 +104,8 @@ func (b boundColumn) bare(text string) (digits, currency string) {
 	switch text = width.Fold.String(text); { // full-width digits, from an Asian keyboard
 	case strings.HasSuffix(text, "%") && b.inPercent():
 		return strings.TrimSpace(strings.TrimSuffix(text, "%")), ""
-	case strings.HasPrefix(b.Name, "cost"):
-		digits = strings.TrimFunc(text, func(r rune) bool { return unicode.Is(unicode.Sc, r) && r != '¢' || unicode.IsSpace(r) })
-		return digits, strings.TrimSpace(strings.Replace(text, digits, "", 1))
+	case b.isPrice():
+		return cutCurrency(text)
 	}
 	return text, ""
 }
@@ -129,5 +135,3 @@ func (c Column) otherRemedy() string {
 	}
 	return "leave the cell empty"
 }
-
-func isLineBreak(r rune) bool { return r == '\n' || r == '\r' }

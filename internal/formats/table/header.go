@@ -1,12 +1,16 @@
 package table
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/qanat-project/qanat/internal/formats"
 )
 
 // boundColumn is a wanted column as the file has it.
@@ -21,15 +25,18 @@ type boundColumn struct {
 // key reduces a heading to what counts in it.
 func key(heading string) string { return strings.Join(words(heading), "") }
 
-// words returns those of a heading, less any currency.
+// mostWords is the most that a known heading has.
+const mostWords = 10
+
+// words returns those of a heading, in lower case and without accents.
 func words(heading string) []string {
 	// The ordinal º is a common stand-in for °, and compatibility forms turn m² into m2.
-	heading = strings.ToLower(norm.NFKC.String(strings.ReplaceAll(heading, "º", "")))
+	heading = strings.ToLower(norm.NFKD.String(strings.ReplaceAll(heading, "º", "")))
+	heading = strings.Join(strings.FieldsFunc(heading, func(r rune) bool { return unicode.Is(unicode.Mn, r) }), "")
 	for _, sign := range [][2]string{{"/", " per "}, {"%", " percent "}, {"¢", " cent "}, {`(")`, " in "}, {"(')", " ft "}} {
 		heading = strings.ReplaceAll(heading, sign[0], sign[1])
 	}
-	all := strings.FieldsFunc(heading, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	return slices.DeleteFunc(all, isCurrency)
+	return strings.FieldsFunc(heading, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
 // resembles reports whether a heading names a numeric column's quantity, in
@@ -55,15 +62,16 @@ func (c Column) resembles(heading string) bool {
 
 // lexicon finds, by a heading's key, the wanted column that it stands for.
 type lexicon struct {
-	wanted []Column
-	listed map[string]boundColumn
+	Form
+	namings []Naming
+	listed  map[string]boundColumn
 	// derived keeps name and unit apart, lest "Diameter" be "dia" in "meter".
 	derived map[[2]string]boundColumn
 }
 
-func newLexicon(wanted []Column) lexicon {
-	x := lexicon{wanted: wanted, listed: map[string]boundColumn{}, derived: map[[2]string]boundColumn{}}
-	for _, c := range wanted {
+func newLexicon(form Form, namings []Naming) lexicon {
+	x := lexicon{Form: form, namings: namings, listed: map[string]boundColumn{}, derived: map[[2]string]boundColumn{}}
+	for _, c := range form.Columns {
 		names, units := c.otherHeadings()
 		for _, unit := range units {
 			bare := key(unit.Heading)
@@ -80,8 +88,21 @@ func newLexicon(wanted []Column) lexicon {
 
 // find prefers the headings that the caller lists.
 func (x lexicon) find(heading string) (boundColumn, bool) {
-	const mostWords = 10
-	parts := words(heading)
+	if b, ok := x.lookUp(words(heading)); ok {
+		return b, true
+	}
+	if b, ok := x.lookUp(slices.DeleteFunc(words(heading), isCurrency)); ok && b.isPrice() {
+		return b, true
+	}
+	if x.Translate == nil {
+		return boundColumn{}, false
+	}
+	b, ok := x.listed[key(x.Translate(heading))]
+	b.derived = true
+	return b, ok
+}
+
+func (x lexicon) lookUp(parts []string) (boundColumn, bool) {
 	b, ok := x.listed[strings.Join(parts, "")]
 	for i := 0; !ok && i <= len(parts) && len(parts) <= mostWords; i++ {
 		name, unit := strings.Join(parts[:i], ""), strings.Join(parts[i:], "")
@@ -95,10 +116,14 @@ func (x lexicon) find(heading string) (boundColumn, bool) {
 // match returns the wanted columns that a line has as headings, and its other
 // headings. A column of text takes a synonym only for want of a listed heading.
 func (x lexicon) match(l line) (bound []boundColumn, others []string) {
-	var found []boundColumn
+	found, settled := x.named(l)
+	named := found
 	listed := map[string]bool{}
 	for i, heading := range l.cells {
-		if b, ok := x.find(heading); ok {
+		if slices.ContainsFunc(named, func(b boundColumn) bool { return b.index == i }) {
+			continue
+		}
+		if b, ok := x.find(heading); ok && !slices.Contains(settled, b.Name) {
 			b.index, b.heading = i, heading
 			found = append(found, b)
 			listed[b.Name] = listed[b.Name] || !b.derived
@@ -106,6 +131,7 @@ func (x lexicon) match(l line) (bound []boundColumn, others []string) {
 			others = append(others, heading)
 		}
 	}
+	slices.SortStableFunc(found, func(a, b boundColumn) int { return a.index - b.index })
 	for _, b := range found {
 		if b.derived && !b.Numeric && listed[b.Name] {
 			others = append(others, b.heading)
@@ -120,47 +146,86 @@ func (c Column) among(bound []boundColumn) int {
 	return slices.IndexFunc(bound, func(b boundColumn) bool { return b.Name == c.Name })
 }
 
-// likeness scores a line as a header. One that has every required column scores
-// above any that does not.
-func (x lexicon) likeness(l line) (score int) {
+// score says how like a header a line is.
+type score struct {
+	// columns counts the wanted ones. A line that has all that are required is above any that does not.
+	columns int
+	// headings counts the cells of words, which tells where no heading is known.
+	headings int
+}
+
+func (s score) beats(other score) bool {
+	return cmp.Or(s.columns-other.columns, s.headings-other.headings) > 0
+}
+
+func (x lexicon) likeness(l line) (s score) {
 	bound, _ := x.match(l)
 	complete := true
-	for _, c := range x.wanted {
+	for _, c := range x.Columns {
 		found := c.among(bound) >= 0
 		if found {
-			score++
+			s.columns++
 		}
 		complete = complete && (found || !c.Required)
 	}
-	if complete && score > 0 {
-		score += len(x.wanted)
+	if complete && s.columns > 0 {
+		s.columns += len(x.Columns)
+		return s
 	}
-	return score
+	for _, cell := range l.cells {
+		if strings.ContainsFunc(cell, unicode.IsLetter) {
+			s.headings++
+		}
+	}
+	return s
 }
 
-func (x lexicon) isComplete(score int) bool { return score > len(x.wanted) }
+func (x lexicon) isComplete(s score) bool { return s.columns > len(x.Columns) }
 
-// findHeader takes the first line that has a wanted column and all required ones.
-// It falls back on the line most like a header, so that what it lacks can be named.
-func (x lexicon) findHeader(lines []line) (best grid, bestScore int) {
-	const deepest = 1000
-	bestScore = -1
+// findHeader takes the line most like a header, above the first row of numbers
+// that follows one with all required columns. So it passes over a title that
+// happens to name a column, and can say what a poor header lacks.
+func (x lexicon) findHeader(lines []line) (best grid, bestScore score) {
+	const deepest = 200
 	for i, l := range lines[:min(len(lines), deepest)] {
-		g, score := grid{header: l, body: lines[i+1:]}, x.likeness(l)
-		if len(g.body) > 0 && isUnitRow(g.body[0]) {
-			joined := withUnits(l, g.body[0])
-			if s := x.likeness(joined); s >= score {
-				g, score = grid{header: joined, body: g.body[1:]}, s
-			}
-		}
-		if score > bestScore {
-			best, bestScore = g, score
-		}
-		if x.isComplete(score) {
+		if x.isComplete(bestScore) && x.isRow(best.header, l) {
 			break
+		}
+		g := x.headedBy(lines, i)
+		if s := x.likeness(g.header); i == 0 || s.beats(bestScore) {
+			best, bestScore = g, s
 		}
 	}
 	return best, bestScore
+}
+
+// isRow reports whether a line fills the columns of a header as a row would.
+func (x lexicon) isRow(header, l line) bool {
+	bound, _ := x.match(header)
+	return len(bound) > 1 && (l.hasNumber(bound) || len(l.cells) == len(header.cells))
+}
+
+// headedBy returns the table that begins at a line: its header or, if the form
+// or the job knows the columns by their places, its first row.
+func (x lexicon) headedBy(lines []line, i int) grid {
+	l := lines[i]
+	g := grid{above: lines[:i], header: l, body: lines[i+1:]}
+	byPlace := line{Place: formats.Place{File: l.File}, cells: x.Headings}
+	if x.Headings == nil && slices.ContainsFunc(x.namings, func(n Naming) bool { return n.place() >= 0 }) {
+		for _, row := range lines[i:] {
+			for len(byPlace.cells) < len(row.cells) {
+				byPlace.cells = append(byPlace.cells, placeHeading(len(byPlace.cells)))
+			}
+		}
+	}
+	if bound, _ := x.match(byPlace); l.hasNumber(bound) {
+		g.header, g.body = byPlace, lines[i:]
+	} else if len(g.body) > 0 && isUnitRow(g.body[0]) {
+		if joined := withUnits(l, g.body[0]); x.likeness(joined).columns >= x.likeness(l).columns {
+			g.header, g.body = joined, g.body[1:]
+		}
+	}
+	return g
 }
 
 // withUnits joins a header to the row of units below it.
@@ -176,34 +241,55 @@ func withUnits(header, units line) line {
 	return joined
 }
 
-func (x lexicon) bind(header line) (bound []boundColumn, notes []string, err error) {
-	bound, others := x.match(header)
+// bind returns a table without rows, even with an error.
+func (x lexicon) bind(header line) (*Table, error) {
+	t := &Table{Header: header.Place}
+	t.columns, t.Unused = x.match(header)
+	_, t.settled = x.named(header)
+	var faults []error
+	t.Unmet, faults = x.checkNamings(header)
 	var understood []string
-	for i, b := range bound {
-		if first := b.among(bound); first < i {
-			return nil, nil, header.Errorf("two columns are headed %s, as %q and %q; delete or rename one", b.Name, bound[first].heading, b.heading)
+	for i, b := range t.columns {
+		if first := t.columns[b.among(t.columns)]; b.among(t.columns) < i {
+			faults = append(faults, header.Errorf("two columns are headed %s, as %q and %q; delete one, or choose with columns: {%v} (--columns)",
+				b.Name, first.heading, b.heading, Naming{b.Name, first.heading}))
 		}
 		if b.derived {
 			understood = append(understood, b.reading())
 		}
 	}
-	for _, c := range x.wanted {
-		if c.among(bound) < 0 {
-			if err := checkAbsent(header, others, c); err != nil {
-				return nil, nil, err
-			}
+	faults = append(faults, x.checkAbsent(t, header)...)
+	if len(understood) > 0 {
+		t.Notes = append(t.Notes, header.Notef("%s", strings.Join(understood, ", ")))
+	}
+	if len(t.Unused) > 0 {
+		t.Notes = append(t.Notes, header.Notef("columns that are not used: %s", listOnce(t.Unused)))
+	}
+	if formats.Join(faults...) != nil {
+		faults = append(x.nearMisses(t, header), faults...)
+	}
+	return t, formats.Join(faults...)
+}
+
+// nearMisses returns the faults of the unmet namings that were meant for this table, as far as it shows.
+func (x lexicon) nearMisses(t *Table, header line) (faults []error) {
+	for _, u := range t.Unmet {
+		if b, known := x.column(u.Naming, header); known && b.among(t.columns) < 0 || !known && u.in(header) != nil {
+			faults = append(faults, u.Fault)
 		}
 	}
-	for i, heading := range others {
-		others[i] = strconv.Quote(heading)
+	return faults
+}
+
+func listOnce(headings []string) string {
+	var list []string
+	seen := map[string]bool{}
+	for _, heading := range headings {
+		if !seen[heading] {
+			seen[heading], list = true, append(list, strconv.Quote(heading))
+		}
 	}
-	if len(understood) > 0 {
-		notes = append(notes, header.Notef("%s", strings.Join(understood, ", ")))
-	}
-	if len(others) > 0 {
-		notes = append(notes, header.Notef("columns that are not used: %s", strings.Join(others, ", ")))
-	}
-	return bound, notes, nil
+	return strings.Join(list, ", ")
 }
 
 // reading says how a heading was understood.
@@ -217,12 +303,39 @@ func (b boundColumn) reading() string {
 
 // checkAbsent refuses to go on without a column that is required, or that seems
 // to be among the unknown headings under another unit.
-func checkAbsent(header line, unknown []string, c Column) error {
-	if i := slices.IndexFunc(unknown, c.resembles); i >= 0 {
-		return header.Errorf("column %q is not understood; head it %s and give %s in it", unknown[i], c.Name, c.Holds)
+func (x lexicon) checkAbsent(t *Table, header line) (faults []error) {
+	unknown := slices.DeleteFunc(slices.Clone(t.Unused), func(heading string) bool {
+		_, known := x.find(heading) // and set aside for another that the job names
+		return known
+	})
+	for _, c := range x.Columns {
+		switch i := slices.IndexFunc(unknown, c.resembles); {
+		case c.among(t.columns) >= 0:
+		case i >= 0:
+			if !t.Named(c) || c.Required {
+				faults = append(faults, header.Errorf("column %q is not understood; head it %s and give %s in it, or say that it is so with columns: {%v} (--columns)%s",
+					unknown[i], c.Name, c.Holds, Naming{c.Name, unknown[i]}, c.waiver()))
+			}
+			unknown = slices.Delete(unknown, i, i+1)
+		case c.Required:
+			faults = append(faults, header.Errorf("there is no column %s among %s; %s", c.Name, quoted(header.cells), c.Remedy(unknown)))
+		}
 	}
+	return faults
+}
+
+func (c Column) waiver() string {
 	if c.Required {
-		return header.Errorf("there is no column %s among %.80q; add it, with %s in each row", c.Name, header.cells, c.Holds)
+		return ""
 	}
-	return nil
+	return fmt.Sprintf(", or that it is not with {%v}", Naming{Name: c.Name})
+}
+
+// Remedy says how to supply a column that a table lacks, naming the nearest of its unused headings.
+func (c Column) Remedy(unused []string) string {
+	stems, _ := c.otherHeadings()
+	if near, ok := nearest(unused, slices.Concat([]string{c.Name}, c.Aliases, c.Hints, stems)...); ok {
+		return fmt.Sprintf("the nearest heading is %q: if it holds %s, give columns: {%v} (--columns)", near, c.Holds, Naming{c.Name, near})
+	}
+	return fmt.Sprintf("add it, with %s in each row, or name its heading with columns: {%v} (--columns)", c.Holds, Naming{c.Name, "..."})
 }

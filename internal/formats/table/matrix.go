@@ -186,7 +186,7 @@ func (g grid) matrixColumns(holds string) ([]boundColumn, error) {
 	}
 	var columns []boundColumn
 	for i := first; i < width; i++ {
-		c := Column{Name: fmt.Sprintf("column %d", i+1), Numeric: true, Holds: holds}
+		c := Column{Name: fmt.Sprintf("column %d", i+1), Numeric: true, Readings: true, Holds: holds}
 		columns = append(columns, boundColumn{Column: c, index: i, unit: Unit{Scale: 1}})
 	}
 	return columns, nil

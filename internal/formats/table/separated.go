@@ -6,7 +6,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/qanat-project/qanat/internal/formats"
 )
@@ -26,18 +25,27 @@ func splitText(name, content string, known lexicon) (grid, error) {
 	}
 	var best grid
 	bestErr := formats.Place{File: name}.Errorf("the file is empty; give a header and a row for each entry")
-	bestScore := -1
-	for _, separator := range ",;\t|" {
+	var bestScore score
+	for _, separator := range ",;\t| " {
 		lines, err := splitLines(name, content, separator)
 		if len(lines) == 0 {
 			continue
 		}
-		if g, score := known.findHeader(lines); score > bestScore {
-			g.pointByDefault = separator == ','
+		g, score := known.findHeader(lines)
+		g.pointByDefault, g.blankSeparated = separator == ',' || separator == ' ', separator == ' '
+		if g.blankSeparated && (!known.isComplete(score) || !g.isEven()) {
+			continue
+		}
+		if best.header.cells == nil || score.beats(bestScore) {
 			best, bestScore, bestErr = g, score, err
 		}
 	}
 	return best, bestErr
+}
+
+// isEven reports whether the first row has as many cells as the header, and they are several.
+func (g grid) isEven() bool {
+	return len(g.body) > 0 && len(g.header.cells) > 1 && len(g.body[0].cells) == len(g.header.cells)
 }
 
 // checkText refuses what is not text or is too large, and drops any padding.
@@ -69,17 +77,25 @@ func tooManyRows(place formats.Place) error {
 // splitLines allows stray quotes, such as the inch mark of 4" PVC, unless one
 // swallows the rows after it. It returns the lines even with an error.
 func splitLines(name, content string, separator rune) ([]line, error) {
+	if separator == ' ' {
+		return splitAtBlanks(name, content), nil
+	}
 	lines, err := parseLines(name, content, separator, false)
 	if err == nil {
 		return lines, nil
 	}
-	lines, err = parseLines(name, content, separator, true)
-	for _, l := range lines {
-		if slices.ContainsFunc(l.cells, func(cell string) bool { return strings.Contains(cell, "\n") }) {
-			return lines, l.Errorf("a quotation mark is not closed on this line; close it or delete it")
+	return parseLines(name, content, separator, true)
+}
+
+func splitAtBlanks(name, content string) (lines []line) {
+	place := formats.Place{File: name}
+	for text := range strings.Lines(content) {
+		place.Line++
+		if cells := trimCells(strings.Fields(text)); len(cells) > 0 {
+			lines = append(lines, line{Place: place, cells: cells})
 		}
 	}
-	return lines, err
+	return lines
 }
 
 func parseLines(name, content string, separator rune, lazyQuotes bool) ([]line, error) {
@@ -87,26 +103,31 @@ func parseLines(name, content string, separator rune, lazyQuotes bool) ([]line, 
 	r.Comma, r.LazyQuotes, r.FieldsPerRecord = separator, lazyQuotes, -1
 	r.TrimLeadingSpace = separator != '\t'
 	var lines []line
+	var unclosed error
 	for {
 		cells, err := r.Read()
 		if errors.Is(err, io.EOF) {
-			return lines, nil
+			return lines, unclosed
 		}
 		if err != nil {
 			return lines, formats.Place{File: name}.Errorf("%v; save the file again as CSV", err)
 		}
 		number, _ := r.FieldPos(0)
+		place := formats.Place{File: name, Line: number}
+		if lazyQuotes && unclosed == nil && slices.ContainsFunc(cells, func(cell string) bool { return strings.Contains(strings.TrimSpace(cell), "\n") }) {
+			unclosed = place.Errorf("a quotation mark is not closed on this line; close it or delete it")
+		}
 		if cells = trimCells(cells); len(cells) > 0 {
-			lines = append(lines, line{Place: formats.Place{File: name, Line: number}, cells: cells})
+			lines = append(lines, line{Place: place, cells: cells})
 		}
 	}
 }
 
-// trimCells drops what cannot be seen: blanks around each cell, and empty cells at the end.
+// trimCells drops what cannot be seen: in each cell as formats.PlainName does, and empty cells at the end.
 func trimCells(cells []string) []string {
 	filled := 0
 	for i, cell := range cells {
-		cells[i] = strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+		cells[i] = formats.PlainName(cell)
 		if cells[i] != "" {
 			filled = i + 1
 		}

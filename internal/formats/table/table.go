@@ -7,6 +7,7 @@ package table
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/qanat-project/qanat/internal/formats"
 )
@@ -31,6 +32,33 @@ type Column struct {
 	Hints []string
 	// Units are further headings under which its values come in another unit.
 	Units []Unit
+	// Readings is set if its values are measurements, among which gaps are usual.
+	// The caller counts them, and the table's notes do not.
+	Readings bool
+	// Coordinate is set if even -999 is a value, and not a code for a missing one.
+	Coordinate bool
+}
+
+// Form describes a kind of table.
+type Form struct {
+	Columns []Column
+	// Remarks is set if a row without a number is a remark, such as a group's
+	// heading or a footnote, and not a fault.
+	Remarks bool
+	// Headings, unless nil, head a file that has no header.
+	Headings []string
+	// Translate, unless nil, turns a heading that no column lists into one that
+	// some column does, or into "".
+	Translate func(heading string) string
+}
+
+// File is a file that holds a table.
+type File struct {
+	// Name may choose the sheet or the encoding, as formats.SplitName says.
+	Name    string
+	Content []byte
+	// Namings come before whatever the headings would otherwise be taken for.
+	Namings []Naming
 }
 
 // Unit is a heading whose numbers are converted as they are read: the column's
@@ -48,14 +76,27 @@ type Table struct {
 	Rows []Row
 	// Notes name the columns that were not used, and anything that was assumed.
 	Notes []string
+	// Preamble is the lines above the header, and Remarks those below it that the Form lets pass.
+	Preamble, Remarks []Remark
+	// Unused is the headings of the columns that were not read.
+	Unused []string
+	// Unmet is the namings that do not fit.
+	Unmet []Unmet
 
 	columns []boundColumn // the wanted ones that are present
+	settled []string      // the names of those that namings speak for
+}
+
+// Remark is a line that is not a row. Its text is its cells, with spaces between.
+type Remark struct {
+	formats.Place
+	Text string
 }
 
 // Row is a row whose values have all been checked.
 type Row struct {
 	formats.Place
-	cells []cell // those of the wanted columns that are not empty
+	cells []cell // those of the wanted columns that have a value
 }
 
 type cell struct {
@@ -64,23 +105,28 @@ type cell struct {
 	number float64
 }
 
-// Read reads a sheet of an XLSX workbook, or text whose values are separated by
-// commas, semicolons, tabs or bars. The name may choose the sheet or the
-// encoding, as formats.SplitName says. Every error is a *formats.Error.
+// Read reads a table that has some columns and nothing unusual, as File.Read does.
 func Read(name string, data []byte, columns ...Column) (*Table, error) {
-	known := newLexicon(columns)
-	if isZip(data) {
-		g, err := splitWorkbook(name, data, known)
+	return File{Name: name, Content: data}.Read(Form{Columns: columns})
+}
+
+// Read reads a sheet of an XLSX workbook, or text whose values are separated by
+// commas, semicolons, tabs, bars or blanks. An error lists the faults together,
+// each a *formats.Error.
+func (f File) Read(form Form) (*Table, error) {
+	known := newLexicon(form, f.Namings)
+	if isZip(f.Content) {
+		g, err := splitWorkbook(f.Name, f.Content, known)
 		if err != nil {
 			return nil, err
 		}
 		return g.table(known)
 	}
-	text, err := formats.Decode(name, data)
+	text, err := formats.Decode(f.Name, f.Content)
 	if err != nil {
 		return nil, err
 	}
-	g, err := splitText(name, text.Content, known)
+	g, err := splitText(f.Name, text.Content, known)
 	if err != nil {
 		return nil, err
 	}
@@ -91,6 +137,9 @@ func Read(name string, data []byte, columns ...Column) (*Table, error) {
 	t.noteGuess(text)
 	return t, nil
 }
+
+// Named reports whether a naming says which column this is, or that there is none.
+func (t *Table) Named(c Column) bool { return slices.Contains(t.settled, c.Name) }
 
 // Has reports whether the table has a column.
 func (t *Table) Has(c Column) bool { return t.Heading(c) != "" }
@@ -144,8 +193,11 @@ func (t *Table) noteGuess(text formats.Text) {
 
 // grid is a file's cells as text, whatever format they came in.
 type grid struct {
+	above  []line
 	header line
 	body   []line
+	// blankSeparated is set if blanks part the cells, so that none can be empty.
+	blankSeparated bool
 	// pointByDefault is set if the format itself implies decimal points.
 	pointByDefault bool
 	notes          []string
@@ -172,38 +224,64 @@ func (l line) kind(i int) cellKind {
 	return l.kinds[i]
 }
 
+func (l line) remark() Remark { return Remark{l.Place, formats.PlainName(strings.Join(l.cells, " "))} }
+
 func (g grid) table(known lexicon) (*Table, error) {
-	bound, notes, err := known.bind(g.header)
-	if err != nil {
+	var faults formats.Faults
+	t, err := known.bind(g.header)
+	if faults.Add(err) && len(t.columns) == 0 {
 		return nil, err
 	}
-	t := &Table{Header: g.header.Place, Notes: append(notes, g.notes...), columns: bound}
-	marks := g.marks(bound)
+	for _, l := range g.above {
+		t.Preamble = append(t.Preamble, l.remark())
+	}
+	g.body = slices.DeleteFunc(g.body, func(l line) bool {
+		isRemark := known.Remarks && !l.hasNumber(t.columns)
+		if isRemark {
+			t.Remarks = append(t.Remarks, l.remark())
+		}
+		return isRemark || slices.Equal(l.cells, g.header.cells) // repeated on each page, or in each of several downloads
+	})
+	marks := g.marks(t.columns)
 	for _, l := range g.body {
-		if err := g.checkShape(l); err != nil {
-			return nil, err
+		if faults.Add(g.checkShape(l, t.columns...)) || faults.Add(l.checkNotTotal()) {
+			continue
 		}
-		if i := slices.IndexFunc(l.cells, isTotalLabel); i >= 0 {
-			return nil, l.Errorf("the row is labelled %q, so it seems to sum up the others; delete it, or rename it if it is an entry", l.cells[i])
-		}
-		row, err := marks.readRow(l, bound)
-		if err != nil {
-			return nil, err
-		}
+		row, err := marks.readRow(l, t.columns)
+		faults.Add(err)
 		t.Rows = append(t.Rows, row)
 	}
+	if err := faults.Err(); err != nil {
+		return nil, err
+	}
+	t.Notes = slices.Concat(t.Notes, g.notes, missingNotes(g.body, t.columns))
 	return t, nil
+}
+
+// hasNumber reports whether any numeric column has a number in a line.
+func (l line) hasNumber(bound []boundColumn) bool {
+	return slices.ContainsFunc(bound, func(b boundColumn) bool {
+		digits, _ := b.bare(l.cell(b.index))
+		return b.Numeric && len(marks{}.readings(digits)) > 0
+	})
+}
+
+func (l line) checkNotTotal() error {
+	if i := slices.IndexFunc(l.cells, isTotalLabel); i >= 0 {
+		return l.Errorf("the row is labelled %q, so it seems to sum up the others; delete it, or rename it if it is an entry", l.cells[i])
+	}
+	return nil
 }
 
 // checkShape refuses a value under no heading, which is how a row looks when a
 // decimal comma has split a number. Only row labels may stand in the first column.
-func (g grid) checkShape(l line) error {
+func (g grid) checkShape(l line, bound ...boundColumn) error {
 	const remedy = "give each column a heading, and put quotes round a value that holds the separator"
-	if len(l.cells) > len(g.header.cells) {
+	if len(l.cells) > len(g.header.cells) || g.blankSeparated && len(l.cells) < len(g.header.cells) {
 		return l.Errorf("the row has %d values and the header %d; %s", len(l.cells), len(g.header.cells), remedy)
 	}
 	for i, cell := range l.cells {
-		if i > 0 && cell != "" && g.header.cells[i] == "" {
+		if i > 0 && cell != "" && g.header.cells[i] == "" && !slices.ContainsFunc(bound, func(b boundColumn) bool { return b.index == i }) {
 			return l.Errorf("column %d has a value but no heading; %s", i+1, remedy)
 		}
 	}

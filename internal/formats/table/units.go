@@ -3,6 +3,7 @@ package table
 import (
 	"slices"
 	"strings"
+	"sync"
 )
 
 // The sizes of units, which are exact (NIST Special Publication 811) but for the feddan.
@@ -99,27 +100,38 @@ func (c Column) otherHeadings() (names []string, units []Unit) {
 	return append(synonyms(stem), stem), units
 }
 
+// unitKeys is every unit that a heading may end in, reduced as key does.
+var unitKeys = sync.OnceValue(func() map[string]bool {
+	keys := map[string]bool{}
+	for _, u := range slices.Concat(lengths(), pressures(), flows(), areas(), rates(), prices(), slopes(), scaled(1, strings.Fields(
+		`c f k deg_c deg_f celsius fahrenheit h hours h_per_day fraction hpa mbar mbars mps m_per_s m_s km_per_h kmh kph km_per_day km_per_d mph knots miles
+		mj_per_m2 mj_m2 mj_per_m2_per_day mj_per_m2_per_d w_per_m2 kwh_per_m2 kwh_per_m2_per_day ly ly_per_day mm_per_day mm_per_d in_per_day`)...)) {
+		keys[key(u.Heading)] = true
+	}
+	return keys
+})
+
+// splitUnit parts a heading from the unit that it ends in, if any.
+func splitUnit(heading string) (stem, unit string) {
+	parts := words(heading)
+	for i := max(1, len(parts)-mostWords); i < len(parts); i++ {
+		if unitKeys()[strings.Join(parts[i:], "")] {
+			return strings.Join(parts[:i], " "), strings.Join(parts[i:], " ")
+		}
+	}
+	return heading, ""
+}
+
 // isUnitRow reports whether a line holds units and nothing else.
 func isUnitRow(l line) bool {
-	known := slices.Concat(lengths(), pressures(), flows(), areas(), rates(), prices(), slopes(),
-		scaled(1, "c", "f", "deg_c", "deg_f", "h", "hours", "m_per_s", "km_per_h", "mph", "mj_per_m2", "mj_per_m2_per_day", "w_per_m2"))
 	found := false
 	for _, cell := range l.cells {
-		unit := key(cell)
-		if unit == "" {
-			continue
-		}
-		if found = slices.ContainsFunc(known, func(u Unit) bool { return strings.ReplaceAll(u.Heading, "_", "") == unit }); !found {
-			break
+		switch unit := strings.Join(slices.DeleteFunc(words(cell), isCurrency), ""); {
+		case unitKeys()[unit]:
+			found = true
+		case unit != "":
+			return false
 		}
 	}
 	return found
-}
-
-func isCurrency(word string) bool {
-	switch word {
-	case "usd", "eur", "euro", "euros", "gbp", "egp", "cny", "rmb", "元", "inr", "aud", "cad", "nzd", "brl", "mxn", "zar":
-		return true
-	}
-	return false
 }

@@ -20,7 +20,7 @@ type sheet struct {
 func splitWorkbook(name string, data []byte, known lexicon) (grid, error) {
 	s, err := chooseSheet(name, data, func(lines []line) (int, bool) {
 		_, score := known.findHeader(lines)
-		return score, known.isComplete(score)
+		return score.columns, known.isComplete(score)
 	})
 	if err != nil {
 		return grid{}, err

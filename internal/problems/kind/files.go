@@ -2,8 +2,11 @@ package kind
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/formats"
 	"github.com/qanat-project/qanat/internal/formats/table"
 )
 
@@ -17,6 +20,8 @@ type Files []*File
 type File struct {
 	Name    string
 	Content []byte
+	// Namings say which of a table's columns is which.
+	Namings []table.Naming
 	// OnTable, unless it is nil, is shown each table that is read from the file.
 	OnTable func(*table.Table)
 }
@@ -26,6 +31,9 @@ func FilesOf(attached []*qanatv1.File) Files {
 	files := make(Files, len(attached))
 	for i, file := range attached {
 		files[i] = &File{Name: file.GetName(), Content: file.GetContent()}
+		for _, name := range slices.Sorted(maps.Keys(file.GetColumns())) {
+			files[i].Namings = append(files[i].Namings, table.Naming{Name: name, Heading: formats.PlainName(file.GetColumns()[name])})
+		}
 	}
 	return files
 }
@@ -50,11 +58,16 @@ func (f Files) find(name string) (*File, error) {
 
 // Table reads the named file as a table.
 func (f Files) Table(name string, columns ...table.Column) (*table.Table, error) {
+	return f.TableOf(name, table.Form{Columns: columns})
+}
+
+// TableOf reads the named file as a table of some form.
+func (f Files) TableOf(name string, form table.Form) (*table.Table, error) {
 	file, err := f.find(name)
 	if err != nil {
 		return nil, err
 	}
-	t, err := table.Read(name, file.Content, columns...)
+	t, err := table.File{Name: name, Content: file.Content, Namings: file.Namings}.Read(form)
 	if err == nil && file.OnTable != nil {
 		file.OnTable(t)
 	}

@@ -23,6 +23,7 @@ const (
 
 Every key of a job file, starting from the top level, [JobSpec](#jobspec). Units are in the keys. See
 [the command line](cli.md#job-files) for how a job file is written, and ` + "`qanat init`" + ` for commented samples.
+The key ` + "`columns`" + ` may stand beside any table, to [name its columns](files.md#naming-columns).
 A key that is marked as an older form keeps working; its entry names the key to prefer.`
 )
 
@@ -75,6 +76,7 @@ func (p *page) message(m *protogen.Message) {
 	}
 	for _, field := range m.Fields {
 		switch {
+		case field.Desc.IsMap():
 		case field.Message != nil:
 			p.message(field.Message)
 		case field.Enum != nil:
@@ -98,6 +100,9 @@ func (p *page) enum(e *protogen.Enum) {
 }
 
 func valueOf(field protoreflect.FieldDescriptor) string {
+	if field.IsMap() {
+		return "keys, each with " + typeOf(field.MapValue())
+	}
 	if field.IsList() {
 		return "list of " + typeOf(field)
 	}

@@ -96,7 +96,7 @@ func TestRefusals(t *testing.T) {
 		daily:                        "w.csv:1: the table has no weather",
 		"tmax_c,tmin_c\n30,15":       "w.csv:1: the rows have no time",
 		daily + "2024-07-01,95,68":   "w.csv:2: tmax_c is 95, too high for °C (at most 57 here); if it is in Fahrenheit, head the column tmax_f",
-		daily + "2024-07-01,-999,15": "w.csv:2: tmax_c is -999, which cannot be °C; if it marks a missing value",
+		daily + "2024-07-01,-999,15": "w.csv:2: tmax_c is \"-999\"",
 		daily + "2024-07-01,15,30":   "w.csv:2: tmin_c is 30, above tmax_c, 15",
 
 		daily + "2024-07-01,30,15\n2024-07-05,30,15": "w.csv:3: days are missing between 1 July 2024 and 5 July 2024 (3 in the whole table)",

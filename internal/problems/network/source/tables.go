@@ -27,8 +27,8 @@ func (l *layout) readNodeTable() error {
 		}
 		demand = table.Column{Name: "demand_lps", Numeric: true, Holds: "a flow in L/s", Hints: []string{"flow", "base_demand"}}
 		head   = table.Column{Name: "head_m", Numeric: true, Holds: "a source's water level in m"}
-		x      = table.Column{Name: "x", Numeric: true, Holds: "a coordinate", Aliases: []string{"x_m", "x_coord", "easting"}}
-		y      = table.Column{Name: "y", Numeric: true, Holds: "a coordinate", Aliases: []string{"y_m", "y_coord", "northing"}}
+		x      = table.Column{Name: "x", Numeric: true, Coordinate: true, Holds: "a coordinate", Aliases: []string{"x_m", "x_coord", "easting"}}
+		y      = table.Column{Name: "y", Numeric: true, Coordinate: true, Holds: "a coordinate", Aliases: []string{"y_m", "y_coord", "northing"}}
 	)
 	rows, err := l.rows(l.spec.GetNodeTable(), id, elevation, demand, head, x, y)
 	for _, row := range rows {

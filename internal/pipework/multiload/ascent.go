@@ -18,8 +18,8 @@ type ascent struct {
 	pricedDesign
 	lifts []float64 // m, by shift
 
-	meanPrices, meanLosses table
-	meanLifts              []float64
+	meanPrices, meanThrottles, meanLosses table
+	meanLifts                             []float64
 
 	heads table // of the priced design
 	// The price of a limit changes by push less stiffness times the rise of its head.
@@ -43,7 +43,7 @@ const (
 func newAscent(s *search, limitPrices table, lifts []float64) *ascent {
 	a := &ascent{pricedDesign: newPricedDesign(s, limitPrices), lifts: lifts, meanLifts: slices.Clone(lifts)}
 	for _, t := range []*table{
-		&a.meanPrices, &a.meanLosses, &a.heads, &a.push, &a.stiffness, &a.pipePush, &a.pipeStiffness, &a.give, &a.rise,
+		&a.meanPrices, &a.meanThrottles, &a.meanLosses, &a.heads, &a.push, &a.stiffness, &a.pipePush, &a.pipeStiffness, &a.give, &a.rise,
 	} {
 		*t = s.newTable()
 	}
@@ -72,6 +72,7 @@ func (a *ascent) climb(steps int, stride float64) (bound float64) {
 		a.movePrices(length)
 	}
 	copy(a.limitPrices.cells, a.meanPrices.cells)
+	copy(a.throttles.cells, a.meanThrottles.cells)
 	copy(a.lifts, a.meanLifts)
 	return max(bound, a.choose())
 }
@@ -90,6 +91,12 @@ func (a *ascent) observe(weight float64) {
 		losses := node.Options[a.choices[i]].Loss
 		for s, inlet := range a.heads.at(node.Parent) {
 			heads[s] = inlet - losses[s]
+		}
+		for s, ceiling := range node.Ceiling {
+			throttle := a.throttles.at(i)[s]
+			if a.meanThrottles.at(i)[s] = between(a.meanThrottles.at(i)[s], throttle, weight); throttle > 0 {
+				heads[s] = between(heads[s], ceiling, throttle)
+			}
 		}
 		blend(a.meanLosses.at(i), weight, losses)
 	}
@@ -122,9 +129,10 @@ func (a *ascent) gather() {
 		abovePush, aboveStiffness := a.pipePush.at(parent), a.pipeStiffness.at(parent)
 		for s, loss := range option.Loss {
 			give[s] = yield * math.Abs(loss)
-			below := stiffness[s] + ownStiffness[s]
+			open := 1 - a.throttles.at(i)[s]
+			below := float64(open * open * (stiffness[s] + ownStiffness[s]))
 			through := 1 / (1 + float64(give[s]*below))
-			push[s], stiffness[s] = float64((push[s]+ownPush[s])*through), float64(below*through)
+			push[s], stiffness[s] = float64(open*(push[s]+ownPush[s])*through), float64(below*through)
 			abovePush[s] += push[s]
 			aboveStiffness[s] += stiffness[s]
 		}
@@ -144,12 +152,12 @@ func (a *ascent) weighLimits(i int, stake float64) {
 	for s, head := range a.heads.at(i) {
 		side := prices[s]
 		if side == 0 {
-			if side = min(max(head, node.MinHead[s]), node.MaxHead[s]) - head; side == 0 {
+			if side = min(max(head, node.MinHead[s]), a.headLimit(i, s, -1)) - head; side == 0 {
 				push[s], stiffness[s] = 0, 0
 				continue
 			}
 		}
-		short := node.limit(s, side) - head
+		short := a.headLimit(i, s, side) - head
 		stiffness[s] = (math.Abs(prices[s]) + float64(seedPart*stake)) / (nearLimit + math.Abs(short))
 		push[s] = stiffness[s] * short
 	}
@@ -167,6 +175,9 @@ func (a *ascent) movePrices(length float64) {
 		pipePush, pipeStiffness := a.pipePush.at(i), a.pipeStiffness.at(i)
 		for s, above := range a.rise.at(parent) {
 			rise[s] = above + float64(give[s]*(pipePush[s]-float64(pipeStiffness[s]*above)))
+			if a.Nodes[i].Ceiling != nil {
+				rise[s] = a.moveValve(i, s, rise[s], length)
+			}
 			if stiffness[s] == 0 {
 				continue
 			}
@@ -179,6 +190,19 @@ func (a *ascent) movePrices(length float64) {
 			}
 		}
 	}
+}
+
+// moveValve closes a valve whose inlet will be above its ceiling, and opens one whose
+// inlet will be below. It returns the rise after the valve, given that before it.
+func (a *ascent) moveValve(i, s int, rise, length float64) float64 {
+	node, throttle := &a.Nodes[i], &a.throttles.at(i)[s]
+	if math.IsInf(node.Ceiling[s], 1) {
+		return rise
+	}
+	open := 1 - *throttle
+	excess := a.heads.at(node.Parent)[s] - node.Options[a.choices[i]].Loss[s] + rise - node.Ceiling[s]
+	*throttle = min(max(*throttle+length*(open+seedPart)*excess/(2*nearLimit+math.Abs(excess)), 0), 1)
+	return float64(open * rise)
 }
 
 // moveLifts changes the lifts so that, after the step, a metre of each is worth what it costs.
@@ -245,6 +269,7 @@ func (a *ascent) meanHeads(heads table) {
 		} else {
 			copy(head, heads.at(node.Parent))
 			addScaled(head, -1, a.meanLosses.at(i))
+			node.reduce(head)
 		}
 	}
 	for j, head := range heads.cells {

@@ -160,6 +160,12 @@ func (b *beam) record(sh *shelf) {
 func (b *beam) throughPipe(pipe int) *shelf {
 	node, below, branch := &b.Nodes[pipe], b.take(pipe), b.newShelf()
 	b.record(below)
+	for slot := 0; node.Ceiling != nil && slot < b.slots; slot++ {
+		greatest := b.needs(below, slot)[b.shifts():]
+		for s := range greatest {
+			greatest[s] = -node.beforeValve(-greatest[s], s)
+		}
+	}
 	needs := make([]float64, b.sides)
 	for k, allowed := range b.options(pipe) {
 		if !allowed {

@@ -58,7 +58,7 @@ func (b *brancher) explore(ctx context.Context, depth int) float64 {
 		b.saved = append(b.saved, new(simplex.Basis))
 	}
 	b.lp.Save(b.saved[depth])
-	limit, least := b.limit, cutoff
+	limit, inForce, least := b.limit, b.inForce, cutoff
 	for _, narrow := range fork {
 		if bound >= b.cutoff() || b.lp.Work >= b.effort || ctx.Err() != nil {
 			return bound
@@ -66,7 +66,7 @@ func (b *brancher) explore(ctx context.Context, depth int) float64 {
 		narrow()
 		least = min(least, b.explore(ctx, depth+1))
 		b.lp.Restore(b.saved[depth])
-		b.limit = limit
+		b.limit, b.inForce = limit, inForce
 	}
 	return max(bound, least)
 }
@@ -119,6 +119,9 @@ func (b *brancher) fork() []branch {
 	if fork := b.forkOnClass(); fork != nil {
 		return fork
 	}
+	if fork := b.forkOnValve(); fork != nil {
+		return fork
+	}
 	if !b.Split {
 		return b.forkOnSize()
 	}
@@ -151,6 +154,26 @@ func (b *brancher) forkOnClass() []branch {
 		func() { b.banAll(func(o *Option) bool { return o.MaxLift <= height }) },
 		func() { b.limit = height },
 	}
+}
+
+// forkOnValve takes the maximum head below a valve that is most exceeded, and
+// holds it from each of its origins in turn.
+func (b *brancher) forkOnValve() (fork []branch) {
+	worst, most := span{}, tree.Tolerance/2
+	for i, regulated := range b.regulated {
+		for s := 0; regulated && s < b.shifts(); s++ {
+			if excess := b.heads.at(i)[s] - b.Nodes[i].MaxHead[s]; excess > most {
+				worst, most = span{i, i, s}, excess
+			}
+		}
+	}
+	for at := worst.node; worst.node > 0 && at >= 0; at = b.Nodes[at].Parent {
+		if origin := &b.Nodes[at]; origin.Parent < 0 || !math.IsInf(origin.ceiling(worst.shift), 1) {
+			sp := span{at, worst.node, worst.shift}
+			fork = append(fork, func() { b.inForce = append(b.inForce, sp) })
+		}
+	}
+	return fork
 }
 
 // forkOnSize makes the split pipe with most at stake either freer or lossier.

@@ -24,6 +24,21 @@ func (p *Problem) tapered() bool {
 	return false
 }
 
+// ceiling returns the head above which a valve holds the node down; infinite if there is none.
+func (n *Node) ceiling(s int) float64 {
+	if n.Ceiling == nil {
+		return math.Inf(1)
+	}
+	return n.Ceiling[s]
+}
+
+// reduce lowers the heads that reach a node to its ceiling.
+func (n *Node) reduce(heads []float64) {
+	for s, ceiling := range n.Ceiling {
+		heads[s] = min(heads[s], ceiling)
+	}
+}
+
 func whole(option int) tree.Mix { return tree.Mix{Freer: option, Lossier: option} }
 
 func between(a, b, share float64) float64 { return a + float64(share*(b-a)) }
@@ -90,15 +105,22 @@ func (p *Problem) flow(mixes []tree.Mix, heads table) (lifts []float64) {
 			lifts[s] = max(lifts[s], node.MinHead[s]-head[s])
 		}
 	}
+	// A valve cannot lessen the lift that is needed, so it is left out until the lifts are known.
 	if p.Pump == nil {
 		clear(lifts)
-		return lifts
+	} else {
+		p.Pump.Settle(lifts)
 	}
-	p.Pump.Settle(lifts)
 	for i := range p.Nodes {
-		for s, lift := range lifts {
-			heads.at(i)[s] += lift
+		node, head := &p.Nodes[i], heads.at(i)
+		if node.Parent < 0 {
+			addScaled(head, 1, lifts)
+			continue
 		}
+		for s, inlet := range heads.at(node.Parent) {
+			head[s] = inlet - node.loss(mixes[i], s)
+		}
+		node.reduce(head)
 	}
 	return lifts
 }

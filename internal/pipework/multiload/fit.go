@@ -75,6 +75,7 @@ func (f *fitter) improve() {
 		for s, inlet := range inlets {
 			f.heads.at(i)[s] = inlet - node.loss(f.mixes[i], s)
 		}
+		node.reduce(f.heads.at(i))
 	}
 }
 
@@ -93,7 +94,7 @@ func (f *fitter) passNeeds(i int) {
 	need, room := f.need.at(node.Parent), f.room.at(node.Parent)
 	for s := range need {
 		loss := node.loss(f.mixes[i], s)
-		need[s], room[s] = max(need[s], f.need.at(i)[s]+loss), min(room[s], f.room.at(i)[s]+loss)
+		need[s], room[s] = max(need[s], f.need.at(i)[s]+loss), min(room[s], node.beforeValve(f.room.at(i)[s], s)+loss)
 	}
 	if f.tapers(i) {
 		_, widest := node.widths(f.mixes[i])
@@ -101,10 +102,19 @@ func (f *fitter) passNeeds(i int) {
 	}
 }
 
+// beforeValve returns the greatest head that may reach a node's valve, given the
+// greatest that the node can take: any, if the valve keeps under that.
+func (n *Node) beforeValve(greatest float64, s int) float64 {
+	if greatest >= n.ceiling(s)-2*slack {
+		return math.Inf(1)
+	}
+	return greatest
+}
+
 // measure sets the gap of a pipe with the given heads at its inlet.
 func (f *fitter) measure(pipe int, inlets []float64) {
 	for s, inlet := range inlets {
-		f.gap.least[s], f.gap.most[s] = inlet-f.room.at(pipe)[s], inlet-f.need.at(pipe)[s]
+		f.gap.least[s], f.gap.most[s] = inlet-f.Nodes[pipe].beforeValve(f.room.at(pipe)[s], s), inlet-f.need.at(pipe)[s]
 	}
 	f.gap.narrowest, f.gap.widest = f.widest[pipe], math.Inf(1)
 }

@@ -10,12 +10,12 @@ import (
 
 // features says what a synthetic problem has.
 type features struct {
-	split, taper, pump, oneLift, classes, maxHeads bool
+	split, taper, pump, oneLift, classes, maxHeads, valves bool
 }
 
 // someFeatures takes a feature from each bit of a seed.
 func someFeatures(seed uint64) features {
-	return features{seed&1 > 0, seed&2 > 0, seed&4 > 0, seed&8 > 0, seed&16 > 0, seed&32 > 0}
+	return features{seed&1 > 0, seed&2 > 0, seed&4 > 0, seed&8 > 0, seed&16 > 0, seed&32 > 0, seed&64 > 0}
 }
 
 // puzzle returns a problem of small whole numbers and no physics, so that ties,
@@ -56,8 +56,16 @@ func puzzle(r *rand.Rand, pipes, options, turns int, f features) *multiload.Prob
 			node.Options = append(node.Options, o)
 		}
 		heads := slices.Clone(middling[node.Parent])
+		if f.valves && r.IntN(3) == 0 {
+			node.Ceiling = draw(10)
+		}
 		for s, loss := range node.Options[len(node.Options)/2].Loss {
-			heads[s] -= loss
+			if heads[s] -= loss; node.Ceiling != nil {
+				if node.Ceiling[s] += heads[s] - 6; r.IntN(6) == 0 {
+					node.Ceiling[s] = math.Inf(1)
+				}
+				heads[s] = min(heads[s], node.Ceiling[s])
+			}
 			node.MinHead[s], node.MaxHead[s] = heads[s]-node.MinHead[s], heads[s]+node.MaxHead[s]
 			if r.IntN(4) == 0 {
 				node.MinHead[s] = math.Inf(-1)
@@ -113,6 +121,9 @@ func district(r *rand.Rand, pipes, turns int, f features) *multiload.Problem {
 	p.Nodes[0].MinHead, p.Nodes[0].MaxHead = head, head
 	for i := 1; i <= pipes; i++ {
 		p.Nodes[i].Options = catalogue(50+250*r.Float64(), flows[i], head[0]-ground[i], f.classes)
+	}
+	for i := 3; f.valves && i <= pipes; i += 1 + r.IntN(20) {
+		p.Nodes[i].Ceiling = slices.Repeat([]float64{36 + 20*r.Float64()}, turns)
 	}
 	if f.maxHeads {
 		limitHeads(r, p, sourceHead)

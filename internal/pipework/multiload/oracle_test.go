@@ -48,7 +48,15 @@ func costOf(p *multiload.Problem, mixes []tree.Mix) (cost float64) {
 	}
 	for i, node := range p.Nodes {
 		for s, lift := range lifts {
-			head := heads[i][s] + lift
+			head := node.MinHead[s] + lift
+			if node.Parent >= 0 {
+				m := mixes[i]
+				head = heads[node.Parent][s] - (1-m.Share)*node.Options[m.Freer].Loss[s] - m.Share*node.Options[m.Lossier].Loss[s]
+			}
+			if node.Ceiling != nil {
+				head = min(head, node.Ceiling[s])
+			}
+			heads[i][s] = head
 			if lift > bears+1e-12 || node.Parent >= 0 && (head < node.MinHead[s]-tree.Tolerance || head > node.MaxHead[s]+tree.Tolerance) {
 				return math.Inf(1)
 			}
@@ -99,7 +107,15 @@ func (m *model) addHeads(i int, node multiload.Node) {
 		for k, o := range node.Options {
 			fmt.Fprintf(&m.rows, " %+g x%d_%d", o.Loss[s], i, k)
 		}
-		fmt.Fprintf(&m.rows, " + h%d_%d - h%d_%d = 0\n", i, s, node.Parent, s)
+		if node.Ceiling == nil || math.IsInf(node.Ceiling[s], 1) {
+			fmt.Fprintf(&m.rows, " + h%d_%d - h%d_%d = 0\n", i, s, node.Parent, s)
+			continue
+		}
+		// The valve takes the head t, but only if it is active, and so at its ceiling.
+		at := fmt.Sprintf("%d_%d", i, s)
+		fmt.Fprintf(&m.binaries, " active%s\n", at)
+		fmt.Fprintf(&m.rows, " + t%[1]s + h%[1]s - h%d_%d = 0\n t%[1]s - 300 active%[1]s <= 0\n", at, node.Parent, s)
+		fmt.Fprintf(&m.rows, " h%[1]s <= %v\n h%[1]s - 300 active%[1]s >= %[3]v\n", at, node.Ceiling[s], node.Ceiling[s]-300)
 	}
 }
 

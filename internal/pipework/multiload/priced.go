@@ -16,6 +16,9 @@ type pricedDesign struct {
 	scope
 	// limitPrices are positive for a minimum head and negative for a maximum.
 	limitPrices table
+	// throttles holds 1 − θ, in [0, 1], for each valve. The head after it is at most
+	// θ(inlet − loss) + (1 − θ)·ceiling, so the part θ of the prices below passes through.
+	throttles table
 	// pipePrices, of a metre of loss, add up the limit prices at and below each node.
 	pipePrices table
 	choices    []int // by node
@@ -32,7 +35,7 @@ type sized struct {
 
 func newPricedDesign(s *search, limitPrices table) pricedDesign {
 	d := pricedDesign{
-		scope: scope{search: s}, limitPrices: limitPrices, pipePrices: s.newTable(),
+		scope: scope{search: s}, limitPrices: limitPrices, throttles: s.newTable(), pipePrices: s.newTable(),
 		choices: make([]int, len(s.Nodes)), values: make([]float64, s.first[len(s.Nodes)]),
 	}
 	if s.tapered() {
@@ -96,8 +99,15 @@ func (d *pricedDesign) sumPrices() (sum, size float64) {
 		}
 		for s, price := range d.limitPrices.at(i) {
 			if price != 0 {
-				term := float64(price * node.limit(s, price))
+				term := float64(price * d.headLimit(i, s, price))
 				sum, size = sum+term, size+math.Abs(term)
+			}
+		}
+		for s, ceiling := range node.Ceiling {
+			if held := float64(d.throttles.at(i)[s] * d.pipePrices.at(i)[s]); held > 0 {
+				term := float64(held * ceiling)
+				d.pipePrices.at(i)[s] -= held
+				sum, size = sum-term, size+math.Abs(term)
 			}
 		}
 		addScaled(d.pipePrices.at(node.Parent), 1, d.pipePrices.at(i))
@@ -105,12 +115,16 @@ func (d *pricedDesign) sumPrices() (sum, size float64) {
 	return sum, size
 }
 
-// limit returns the head that a price of this sign is put on.
-func (n *Node) limit(shift int, price float64) float64 {
-	if price < 0 {
-		return n.MaxHead[shift]
+// headLimit returns the head that a price of this sign is put on. A maximum below
+// a valve takes no price, as the valve's inequality bounds the head from one side only.
+func (s *search) headLimit(node, shift int, price float64) float64 {
+	switch {
+	case price >= 0:
+		return s.Nodes[node].MinHead[shift]
+	case s.regulated[node]:
+		return math.Inf(1)
 	}
-	return n.MinHead[shift]
+	return s.Nodes[node].MaxHead[shift]
 }
 
 // chargeFeeder adds to each of the feeder's options the least value of those

@@ -14,39 +14,42 @@ const coldStride, warmStride = 1, 0.5
 // same nodes and shifts as the last starts from them, whatever has happened to
 // its limits, options and pump. The zero value is ready. It is for one goroutine.
 type Pricer struct {
-	limitPrices, pipePrices table
-	lifts                   []float64
-	limit                   float64 // m: the lift that the last design's classes were chosen for
+	// Lift, in m, is the highest lift near which the first problem's search of
+	// the classes begins. Zero means that it is not known.
+	Lift float64
+
+	limitPrices, throttles table
+	lifts                  []float64
+	limit                  float64 // m: the lift that the last design's classes were chosen for
 }
 
 // Solve is like the function Solve, but seldom has a proof. Its result depends
-// on the calls before, back to the last Reset.
+// on the calls before.
 func (pr *Pricer) Solve(ctx context.Context, p *Problem, effort int64) (d Design, work int64, err error) {
 	s := newSearch(p)
 	err = pr.run(ctx, s, min(effort, mostEffort))
 	return s.result(), s.work, err
 }
 
-// Reset forgets the prices.
-func (pr *Pricer) Reset() { *pr = Pricer{} }
-
-// LimitPrice returns about how much the last problem's cost would rise for each
-// metre that a node's limit on head rose in a shift. It is positive where the
-// minimum binds, negative where the maximum does, and otherwise zero.
-func (pr *Pricer) LimitPrice(node, shift int) float64 { return pr.limitPrices.at(node)[shift] }
-
-// PipePrice returns the same for a metre more loss in the pipe that feeds a node:
-// the sum of LimitPrice at and below it. At a source it is what a metre of head is worth.
-func (pr *Pricer) PipePrice(node, shift int) float64 { return pr.pipePrices.at(node)[shift] }
-
 func (pr *Pricer) run(ctx context.Context, s *search, effort int64) error {
 	m := &pricing{keeper: pr, stride: warmStride}
 	if pr.limitPrices.shifts != s.shifts() || len(pr.limitPrices.cells) != len(s.Nodes)*s.shifts() {
-		*pr = Pricer{limitPrices: s.firstPrices(), pipePrices: s.newTable(), lifts: slices.Repeat([]float64{s.maxLift() / 2}, s.shifts()), limit: s.maxLift()}
+		lift := s.maxLift() / 2
+		if pr.limit = s.maxLift(); pr.Lift > 0 {
+			pr.limit, lift = pr.Lift, pr.Lift
+		}
+		pr.limitPrices, pr.throttles, pr.lifts = s.firstPrices(), s.newTable(), slices.Repeat([]float64{lift}, s.shifts())
 		m.stride = coldStride
 	}
 	s.dropLostLimits(pr.limitPrices)
 	m.ascent = newAscent(s, table{s.shifts(), slices.Clone(pr.limitPrices.cells)}, slices.Clone(pr.lifts))
+	for i, node := range s.Nodes {
+		for shift, ceiling := range node.Ceiling {
+			if !math.IsInf(ceiling, 1) {
+				m.throttles.at(i)[shift] = pr.throttles.at(i)[shift]
+			}
+		}
+	}
 	m.fitter, m.aims = newFitter(&m.scope), s.newTable()
 	s.work += 8 * s.nodePass()
 	return m.searchClasses(ctx, m, pr.limit, effort, min(effort/20, 40*s.stepWork()))
@@ -73,7 +76,7 @@ func (s *search) firstPrices() table {
 func (s *search) dropLostLimits(limitPrices table) {
 	for i := range s.Nodes {
 		for shift, price := range limitPrices.at(i) {
-			if s.Nodes[i].Parent < 0 || math.IsInf(s.Nodes[i].limit(shift, price), 0) {
+			if s.Nodes[i].Parent < 0 || math.IsInf(s.headLimit(i, shift, price), 0) {
 				limitPrices.at(i)[shift] = 0
 			}
 		}
@@ -123,7 +126,7 @@ func (m *pricing) design(ctx context.Context, lift float64, effort int64) (float
 	}
 	if m.best.Cost < before || m.best.Mixes == nil {
 		copy(m.keeper.limitPrices.cells, m.limitPrices.cells)
-		copy(m.keeper.pipePrices.cells, m.pipePrices.cells)
+		copy(m.keeper.throttles.cells, m.throttles.cells)
 		copy(m.keeper.lifts, m.lifts)
 		m.keeper.limit = lift
 	}

@@ -31,6 +31,9 @@ type Node struct {
 	// MinHead and MaxHead are in m, by shift, and may be infinite. Both are a
 	// source's head before any lift.
 	MinHead, MaxHead []float64
+	// Ceiling is nil unless a pressure-reducing valve feeds the node. The head in
+	// loading s is then min(inlet − loss, Ceiling[s]). An entry may be infinite.
+	Ceiling []float64
 	// Options are the ways to build the pipe from the parent; at least one.
 	Options []Option
 	// Tapers is set if no part of the pipe may be wider than any part of its parent's.

@@ -19,6 +19,8 @@ type program struct {
 	losses    [][]float64 // by node and shift, then by option
 	liftRange []float64
 	heads     table
+	// inForce holds the maximum heads below valves that the branches taken have made rows of.
+	inForce []span
 }
 
 func newProgram(s *search) *program {
@@ -106,6 +108,11 @@ func (p *program) brokenLift() (simplex.Row, bool) {
 	return simplex.Row{}, false
 }
 
+// span is the pipes from an origin, a source or a valve, down to a node, in one loading.
+// The node's head is the least, over all its origins, of the origin's head less the
+// span's loss. So a minimum head holds on every span, and a maximum on at least one.
+type span struct{ origin, node, shift int }
+
 // brokenHead looks for the head that is furthest beyond a limit.
 func (p *program) brokenHead() (simplex.Row, bool) {
 	worst, shift, most := -1, 0, 2*slack
@@ -123,31 +130,46 @@ func (p *program) brokenHead() (simplex.Row, bool) {
 				addScaled(heads, -share, node.Options[k].Loss)
 			}
 		}
+		node.reduce(heads)
 		for s, head := range heads {
-			if node.MinHead[s]-head > most || head-node.MaxHead[s] > most {
+			if node.MinHead[s]-head > most || head-node.MaxHead[s] > most && !p.regulated[i] {
 				worst, shift, most = i, s, max(node.MinHead[s]-head, head-node.MaxHead[s])
 			}
 		}
 	}
-	if worst < 0 {
-		return simplex.Row{}, false
+	if worst >= 0 {
+		origin := worst
+		for p.Nodes[origin].Parent >= 0 && p.heads.at(origin)[shift] < p.Nodes[origin].ceiling(shift) {
+			origin = p.Nodes[origin].Parent
+		}
+		return p.headRow(span{origin, worst, shift}, p.heads.at(worst)[shift] >= p.Nodes[worst].MinHead[shift]), true
 	}
-	return p.headRow(worst, shift), true
+	for _, sp := range p.inForce {
+		if row := p.headRow(sp, true); p.lp.Excess(row) > 2*slack {
+			return row, true
+		}
+	}
+	return simplex.Row{}, false
 }
 
-// headRow returns the row for the limit that a node's head breaks.
-func (p *program) headRow(node, shift int) (row simplex.Row) {
-	sign, limit := 1.0, p.Nodes[node].MinHead[shift]
-	if p.heads.at(node)[shift] > limit {
-		sign, limit = -1, p.Nodes[node].MaxHead[shift]
+// headRow returns the row that holds the head at the end of a span to its minimum or its maximum.
+func (p *program) headRow(sp span, maximum bool) (row simplex.Row) {
+	sign, limit := 1.0, p.Nodes[sp.node].MinHead[sp.shift]
+	if maximum {
+		sign, limit = -1, p.Nodes[sp.node].MaxHead[sp.shift]
 	}
-	for ; p.Nodes[node].Parent >= 0; node = p.Nodes[node].Parent {
-		row.Terms = append(row.Terms, simplex.Term{Group: node, Scale: sign, Values: p.losses[node*p.shifts()+shift]})
+	for i := sp.node; i != sp.origin; i = p.Nodes[i].Parent {
+		row.Terms = append(row.Terms, simplex.Term{Group: i, Scale: sign, Values: p.losses[i*p.shifts()+sp.shift]})
+	}
+	origin := &p.Nodes[sp.origin]
+	if origin.Parent >= 0 {
+		row.Limit = sign * (origin.Ceiling[sp.shift] - limit)
+		return row
 	}
 	if p.Pump != nil {
-		row.Terms = append(row.Terms, p.liftTerm(p.liftGroup(shift), -sign))
+		row.Terms = append(row.Terms, p.liftTerm(p.liftGroup(sp.shift), -sign))
 	}
-	row.Limit = sign * (p.Nodes[node].MinHead[shift] - limit)
+	row.Limit = sign * (origin.MinHead[sp.shift] - limit)
 	return row
 }
 

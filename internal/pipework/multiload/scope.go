@@ -80,8 +80,8 @@ func (c *scope) bracket() bool {
 				continue
 			}
 			least, most := c.lossRange(i, s)
-			low[s] = max(node.MinHead[s], c.low.at(node.Parent)[s]-most)
-			high[s] = min(node.MaxHead[s], c.high.at(node.Parent)[s]-least)
+			low[s] = max(node.MinHead[s], min(node.ceiling(s), c.low.at(node.Parent)[s]-most))
+			high[s] = min(node.MaxHead[s], node.ceiling(s), c.high.at(node.Parent)[s]-least)
 			if low[s] > high[s]+2*slack {
 				return false
 			}

@@ -25,6 +25,8 @@ type search struct {
 	ceiling float64 // no design costs as much
 	first   []int   // where a node's options begin, when those of all nodes are counted in turn
 	heads   table   // of the design last offered
+	// regulated is set for each node with a pressure-reducing valve at or above it.
+	regulated []bool
 }
 
 func newSearch(p *Problem) *search {
@@ -38,6 +40,8 @@ func newSearch(p *Problem) *search {
 		for _, o := range options {
 			least, most = min(least, o.Cost), max(most, o.Cost)
 		}
+		parent := p.Nodes[i].Parent
+		s.regulated = append(s.regulated, parent >= 0 && (p.Nodes[i].Ceiling != nil || s.regulated[parent]))
 		s.best.Bound += least
 		s.ceiling += most
 		s.first = append(s.first, s.first[i]+len(options))

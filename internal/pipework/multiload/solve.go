@@ -1,6 +1,9 @@
 package multiload
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // mostEffort keeps sums of efforts from overflowing.
 const mostEffort = 1 << 60
@@ -20,7 +23,7 @@ func Solve(ctx context.Context, p *Problem, effort int64) (d Design, work int64,
 
 func (s *search) solve(ctx context.Context, effort int64) error {
 	var pricer Pricer
-	if s.shifts() == 1 {
+	if s.shifts() == 1 && !slices.Contains(s.regulated, true) {
 		share := effort
 		if s.tapered() {
 			share /= 8
@@ -29,7 +32,7 @@ func (s *search) solve(ctx context.Context, effort int64) error {
 		if err := exact.searchClasses(ctx, exact, s.maxLift(), share, 0); err != nil || s.done() {
 			return err
 		}
-		pricer = Pricer{exact.limitPrices, exact.pipePrices, []float64{exact.limit}, exact.limit}
+		pricer = Pricer{limitPrices: exact.limitPrices, throttles: exact.throttles, lifts: []float64{exact.limit}, limit: exact.limit}
 	}
 	if s.work < effort || s.best.Mixes == nil {
 		share := effort - s.work

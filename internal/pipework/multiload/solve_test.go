@@ -68,7 +68,7 @@ func checkOptimum(t *testing.T, seed uint64, p *multiload.Problem, want float64)
 }
 
 func TestAgreesWithBruteForce(t *testing.T) {
-	const cases = 320
+	const cases = 640
 	feasible := 0
 	for seed := range uint64(cases) {
 		r := rand.New(rand.NewPCG(seed, 1))
@@ -96,7 +96,7 @@ func TestPuzzlesAgreeWithGLPK(t *testing.T) {
 func TestARefusedOptimumLeavesTheBoundTrue(t *testing.T) {
 	for _, seed := range []uint64{1047, 2685, 3325} {
 		r := rand.New(rand.NewPCG(seed, 2))
-		p := puzzle(r, 3+r.IntN(10), 5, 1+r.IntN(4), someFeatures(seed))
+		p := puzzle(r, 3+r.IntN(10), 5, 1+r.IntN(4), someFeatures(seed%64))
 		if d, want := solve(t, multiload.Solve, p, ample), glpk(t, p, true); d.Mixes == nil || !near(d.Bound, want, 1e-7) {
 			t.Errorf("seed %d: cost %v and bound %v, want the bound %v", seed, d.Cost, d.Bound, want)
 		}
@@ -104,7 +104,7 @@ func TestARefusedOptimumLeavesTheBoundTrue(t *testing.T) {
 }
 
 func TestDistrictsAgreeWithGLPK(t *testing.T) {
-	for seed := range uint64(64) {
+	for seed := range uint64(96) {
 		r := rand.New(rand.NewPCG(seed, 3))
 		p := district(r, 5, 1+r.IntN(3), someFeatures(seed))
 		checkOptimum(t, seed, p, glpk(t, p, true))
@@ -161,7 +161,7 @@ func TestIsmailia(t *testing.T) {
 }
 
 func TestLittleEffortGivesADesign(t *testing.T) {
-	for seed := range uint64(64) {
+	for seed := range uint64(96) {
 		r := rand.New(rand.NewPCG(seed, 5))
 		turns := 1 + r.IntN(6)
 		p := district(r, 20+r.IntN(600), turns, someFeatures(seed))

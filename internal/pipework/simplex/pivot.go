@@ -27,7 +27,7 @@ func (p *Program) pivot(row Row, leaving int, gap float64) bool {
 	entering, freed, step := p.ratioTest()
 	stopped := entering >= 0 || freed >= 0
 	if !stopped {
-		step = (gap + gap + 1) / p.excess(row)
+		step = (gap + gap + 1) / p.Excess(row)
 	}
 	addScaled(p.prices, step, p.drift)
 	addScaled(p.priced, step, p.rates)

@@ -190,7 +190,7 @@ func (p *Program) share() (cost float64) {
 	p.column = resized(p.column, len(p.rows))
 	for range 2 {
 		for r, row := range p.rows {
-			p.column[r] = -p.excess(row)
+			p.column[r] = -p.Excess(row)
 		}
 		for c, j := range p.extras {
 			share := dot(p.inverse[c], p.column)
@@ -204,8 +204,8 @@ func (p *Program) share() (cost float64) {
 	return cost
 }
 
-// excess returns how far the present shares take a row beyond its limit.
-func (p *Program) excess(row Row) float64 {
+// Excess returns how far the present shares take a row beyond its limit.
+func (p *Program) Excess(row Row) float64 {
 	sum := -row.Limit
 	for _, term := range row.Terms {
 		sum += float64(term.Scale * dot(term.Values, p.Shares(term.Group)))

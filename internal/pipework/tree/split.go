@@ -39,9 +39,6 @@ func (s *Sizer) Split(t Tree) (cost float64, ok bool) {
 	return cost, true
 }
 
-// Lift returns the lift, in m, that Split gave a source.
-func (s *Sizer) Lift(t Tree, source int) float64 { return s.nodes[source].head - t[source].MinHead }
-
 // descend follows the optimum of Split down from the sources.
 func (s *Sizer) descend(t Tree) {
 	for i, node := range t {

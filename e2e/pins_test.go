@@ -47,9 +47,7 @@ func openPins(t *testing.T) *pins {
 		p.results[job] = result
 	}
 
-	var engine int
-	_, err = fmt.Sscanf(problems.Fingerprint(), "engine-%d/", &engine)
-	must(t, err)
+	engine := int(problems.EngineVersion())
 	p.released = state != "unreleased" && engine == p.engine
 	switch {
 	case engine < p.engine:

@@ -40,15 +40,20 @@ func TestReleasedJobs(t *testing.T) {
 			t.Parallel()
 			out := t.TempDir()
 			run := start(t, program("qanat"), "run", jobFile, "--seed", "7", "--evaluations", "20000", "--quiet", "--out", out)
-			if strings.HasSuffix(name, "-missed") {
-				run.wantExit(3)
-			} else {
-				run.wantExit(0)
-			}
+			run.wantExit(exitCodeOf(name))
 			wantAllReleased(t, "outputs/"+name+".txt", outputsIn(t, out))
-			pins.check(t, name, readResult(t, out))
+			if *record == "" {
+				pins.check(t, name, readResult(t, out))
+			}
 		})
 	}
+}
+
+func exitCodeOf(job string) int {
+	if strings.HasSuffix(job, "-missed") {
+		return 3
+	}
+	return 0
 }
 
 func TestBalermaStaysUnderItsRecord(t *testing.T) {

@@ -92,6 +92,9 @@ func (s *server) serve(ctx context.Context, log *slog.Logger, endpoint *metrics.
 	if s.cfg.Policy, err = auth.NewPolicy(s.security); err != nil {
 		return daemon.UsageError{Err: err}
 	}
+	if err := s.security.Monitor(ctx, auth.Coordinator, s.cfg.Registry); err != nil {
+		return err
+	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.listen)
 	if err != nil {
 		return fmt.Errorf("%w; give another --listen", err)

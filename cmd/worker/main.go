@@ -41,6 +41,9 @@ func main() {
 		if err != nil {
 			return daemon.UsageError{Err: err}
 		}
+		if err := (auth.Config{TLS: credentials.TLS, Logger: log}).Monitor(ctx, auth.Worker, cfg.Registry); err != nil {
+			return err
+		}
 		endpoint.SetReadiness(w.Ready)
 		return w.Run(ctx)
 	}))

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"time"
 
 	"github.com/spf13/pflag"
 )
@@ -32,6 +33,8 @@ func (f Files) given() bool { return f != Files{} }
 type material struct {
 	authorities *x509.CertPool
 	own         tls.Certificate // empty for a client
+	// authorityExpiry is when the last chain of issuers behind own ends.
+	authorityExpiry time.Time
 }
 
 // load reads the files of someone in the given role.
@@ -65,7 +68,8 @@ func (f Files) parse(role Role, contents [][]byte) (m material, err error) {
 }
 
 // checkOwn finds at home what the other end of every handshake would refuse.
-func (m material) checkOwn(role Role) error {
+// It sets authorityExpiry.
+func (m *material) checkOwn(role Role) error {
 	if roleOf(m.own.Leaf) != role {
 		return fmt.Errorf("its subject needs OU=%s, and no other role", unitOf(role))
 	}
@@ -79,8 +83,16 @@ func (m material) checkOwn(role Role) error {
 	}
 	for _, usage := range usagesOf(role) {
 		options := x509.VerifyOptions{Roots: m.authorities, Intermediates: intermediates, KeyUsages: []x509.ExtKeyUsage{usage}}
-		if _, err := m.own.Leaf.Verify(options); err != nil {
+		chains, err := m.own.Leaf.Verify(options)
+		if err != nil {
 			return withRemedy(err)
+		}
+		for _, chain := range chains {
+			issuers := chain[min(1, len(chain)-1):] // a certificate may be its own authority
+			first := slices.MinFunc(issuers, func(a, b *x509.Certificate) int { return a.NotAfter.Compare(b.NotAfter) })
+			if first.NotAfter.After(m.authorityExpiry) {
+				m.authorityExpiry = first.NotAfter
+			}
 		}
 	}
 	return nil

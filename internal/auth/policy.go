@@ -57,8 +57,7 @@ func NewPolicy(cfg Config) (*Policy, error) {
 	case !p.certified:
 		p.log.Warn("with tokens but no TLS, anyone who can connect may act as a worker or a coordinator")
 	}
-	parse := func(contents [][]byte) (grants, error) { return parseGrants(cfg.Tokens, string(contents[0])) }
-	if p.tokens, err = load(p.log, parse, cfg.Tokens); err != nil {
+	if p.tokens, err = loadGrants(cfg.Tokens, p.log); err != nil {
 		return nil, err
 	}
 	return p, nil

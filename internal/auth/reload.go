@@ -50,6 +50,14 @@ func (r *reloading[T]) get() T {
 	return r.value
 }
 
+// usable reports whether the value is that of the files as they are now.
+func (r *reloading[T]) usable() bool {
+	r.get()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.fault == ""
+}
+
 func (r *reloading[T]) refresh() (changed bool, err error) {
 	contents := make([][]byte, len(r.paths))
 	for i, path := range r.paths {

@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strings"
 )
@@ -41,6 +42,10 @@ func (gs grants) find(token string) (caller Caller, found bool) {
 		}
 	}
 	return caller, found
+}
+
+func loadGrants(path string, log *slog.Logger) (*reloading[grants], error) {
+	return load(log, func(contents [][]byte) (grants, error) { return parseGrants(path, string(contents[0])) }, path)
 }
 
 // parseGrants reads a tokens file. Its errors never quote a line, which might

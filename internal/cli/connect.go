@@ -85,7 +85,11 @@ func (s *servers) reach(ctx context.Context, cluster *client.Client) error {
 	ctx, cancel := context.WithTimeout(ctx, reachTimeout)
 	defer cancel()
 	for _, err := range cluster.List(ctx) {
-		if status.Code(err) == codes.DeadlineExceeded {
+		switch {
+		case leader.Leaderless(err):
+			return fmt.Errorf("the cluster at %s has had no leader for %s; see qanat cluster status (%s)",
+				strings.Join(s.addresses, ", "), reachTimeout, status.Convert(err).Message())
+		case status.Code(err) == codes.DeadlineExceeded:
 			return fmt.Errorf("no coordinator answered at %s within %s; check --server, that the coordinator is running, and --tls-ca if it uses TLS (%s)",
 				strings.Join(s.addresses, ", "), reachTimeout, status.Convert(err).Message())
 		}

@@ -47,6 +47,9 @@ type UnreachableError struct {
 }
 
 func (e *UnreachableError) Error() string {
+	if Leaderless(e.Last) {
+		return fmt.Sprintf("the coordinators at %s had no leader for %s (%s)", strings.Join(e.Addresses, ", "), e.Patience, status.Convert(e.Last).Message())
+	}
 	return fmt.Sprintf("no leading coordinator answered at %s within %s; check the address and that a coordinator is running (%s)",
 		strings.Join(e.Addresses, ", "), e.Patience, status.Convert(e.Last).Message())
 }
@@ -63,9 +66,13 @@ func (e *UnreachableError) GRPCStatus() *status.Status {
 // stream received a message.
 func (c *Conn) Retry(ctx context.Context, attempt func(context.Context) error) error {
 	since, pause, failed := time.Now(), shortestPause, failures{}
+	var last error // the most telling of the failures
 	for {
 		address, answers := c.believedLeader(), c.answers.Load()
 		err := attempt(ctx)
+		if status.Code(err) == codes.DeadlineExceeded && Leaderless(last) && c.answers.Load() == answers {
+			return outOfTime(context.DeadlineExceeded, last)
+		}
 		var gaveUp *UnreachableError
 		if status.Code(err) != codes.Unavailable || errors.As(err, &gaveUp) {
 			return err
@@ -80,17 +87,25 @@ func (c *Conn) Retry(ctx context.Context, attempt func(context.Context) error) e
 		if refusal != nil && failed.hopeless(known, reached) {
 			return refusal
 		}
-		last := cmp.Or(refusal, err)
+		last = cmp.Or(refusal, failed.leaderless(known), err)
 		if time.Since(since) >= c.patience {
 			return &UnreachableError{Addresses: known, Patience: c.patience, Last: last}
 		}
 		select {
 		case <-ctx.Done():
-			return status.Errorf(status.FromContextError(ctx.Err()).Code(), "%v; the last attempt: %s", ctx.Err(), status.Convert(last).Message())
+			return outOfTime(ctx.Err(), last)
 		case <-time.After(pause):
 			pause = min(2*pause, longestPause)
 		}
 	}
+}
+
+// outOfTime gives the end of a context the message and details of the last failure.
+func outOfTime(end, last error) error {
+	answer := status.Convert(last).Proto()
+	answer.Code = int32(status.FromContextError(end).Code())
+	answer.Message = fmt.Sprintf("%v; the last attempt: %s", end, answer.GetMessage())
+	return status.ErrorProto(answer)
 }
 
 // failures are the latest error at each address that was tried.
@@ -104,6 +119,19 @@ func (f failures) refusal(known []string) error {
 		}
 	}
 	return nil
+}
+
+// leaderless returns a coordinator's answer that there is no leader, which says
+// why. It returns nil if any names a leader, as the fault is then in reaching that.
+func (f failures) leaderless(known []string) (answer error) {
+	for _, address := range known {
+		if hint(f[address]) != "" {
+			return nil
+		} else if answer == nil && Leaderless(f[address]) {
+			answer = f[address]
+		}
+	}
+	return answer
 }
 
 // hopeless reports whether a refusal is final. In a cluster that has answered,
@@ -146,10 +174,24 @@ func (c *Conn) moveOn(failed, hinted string) {
 
 // hint returns the leader's address from a NotLeader detail, or "".
 func hint(err error) string {
-	for _, detail := range status.Convert(err).Details() {
-		if notLeader, ok := detail.(*qanatv1.NotLeader); ok && callable(notLeader.GetLeaderAddress()) {
-			return notLeader.GetLeaderAddress()
-		}
+	if address := notLeader(err).GetLeaderAddress(); callable(address) {
+		return address
 	}
 	return ""
+}
+
+// Leaderless reports whether a call failed because the coordinators, though they
+// answered, had no leader.
+func Leaderless(err error) bool {
+	detail := notLeader(err)
+	return detail != nil && detail.GetLeaderAddress() == ""
+}
+
+func notLeader(err error) *qanatv1.NotLeader {
+	for _, detail := range status.Convert(err).Details() {
+		if found, ok := detail.(*qanatv1.NotLeader); ok {
+			return found
+		}
+	}
+	return nil
 }

@@ -30,7 +30,7 @@ func main() {
 	}
 	var s server
 	s.register(command.Flags())
-	command.AddCommand(newRestore(), newRecover())
+	command.AddCommand(newRestore(), newRecover(), newWipe())
 	os.Exit(daemon.Run(command, s.serve))
 }
 

@@ -121,7 +121,7 @@ func TestClustersNeverMix(t *testing.T) {
 
 	// Even a message that names the right node is refused.
 	server := stranger.self().server()
-	err := r.running[a].transport.deliver(server.ID, server.Address, peerv1.Kind_KIND_REQUEST_VOTE,
+	_, err := r.running[a].transport.deliver(server.ID, server.Address, peerv1.Kind_KIND_REQUEST_VOTE,
 		&raft.RequestVoteRequest{Term: 99}, &raft.RequestVoteResponse{})
 	wantError(t, err, "is in cluster "+stranger.clusterID())
 }

@@ -13,6 +13,9 @@ import (
 	"github.com/qanat-project/qanat/internal/jobs"
 )
 
+// entryOverhead is about what an entry takes, in the log or the state, beyond its own bytes.
+const entryOverhead = 64
+
 // fsm adapts jobs.Machine to raft.FSM, and says when a snapshot is due.
 type fsm struct {
 	mu      sync.RWMutex
@@ -26,6 +29,12 @@ type fsm struct {
 	logBytes     int64        // since a snapshot was last asked for
 	halfway      uint64       // the last entry in the first half of logBytes
 	lastSnapshot atomic.Int64 // its size in bytes
+
+	// mostBytes bounds the size of a snapshot now: it is that of the state when
+	// last measured, and of every entry since. If none has come, it is exact.
+	mostBytes atomic.Int64
+	exact     atomic.Bool
+	deletions atomic.Uint64 // rises whenever jobs have been deleted
 }
 
 // applied is the response of fsm.Apply.
@@ -48,8 +57,14 @@ func (f *fsm) Apply(record *raft.Log) any {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	held := f.machine.Len()
 	change, err := f.machine.Apply(entry)
 	f.format.Store(f.machine.Format())
+	if f.machine.Len() < held {
+		f.deletions.Add(1)
+	}
+	f.mostBytes.Add(int64(len(entry)) + entryOverhead)
+	f.exact.Store(false)
 	return applied{change, err}
 }
 
@@ -60,7 +75,7 @@ func (f *fsm) weigh(record *raft.Log) {
 	if f.logBytes < limit/2 {
 		f.halfway = record.Index
 	}
-	if f.logBytes += int64(len(record.Data)); f.logBytes < limit {
+	if f.logBytes += int64(len(record.Data)) + entryOverhead; f.logBytes < limit {
 		return
 	}
 	f.logBytes = 0
@@ -74,19 +89,47 @@ func (f *fsm) Snapshot() (raft.FSMSnapshot, error) {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	state, err := f.machine.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	size, err := state.WriteTo(io.Discard)
+	f.mostBytes.Store(size)
+	f.exact.Store(true)
 	return snapshot{state, &f.lastSnapshot}, err
 }
 
+// measure returns the size of a snapshot now.
+func (f *fsm) measure() (bytes int64, err error) {
+	if !f.exact.Load() {
+		_, err = f.Snapshot()
+	}
+	return f.mostBytes.Load(), err
+}
+
 func (f *fsm) Restore(r io.ReadCloser) error {
-	machine, err := jobs.Restore(r)
+	var size counter
+	machine, err := jobs.Restore(io.TeeReader(r, &size))
 	if err != nil {
 		return err
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	if machine.Len() < f.machine.Len() {
+		f.deletions.Add(1)
+	}
 	f.machine, f.logBytes = machine, 0
 	f.format.Store(machine.Format())
+	f.mostBytes.Store(int64(size))
+	f.lastSnapshot.Store(int64(size))
 	return nil
+}
+
+// counter counts the bytes written to it.
+type counter int64
+
+func (c *counter) Write(data []byte) (int, error) {
+	*c += counter(len(data))
+	return len(data), nil
 }
 
 type snapshot struct {
@@ -97,7 +140,9 @@ type snapshot struct {
 // Persist leaves it to raft to close or cancel the sink.
 func (s snapshot) Persist(sink raft.SnapshotSink) error {
 	size, err := s.state.WriteTo(sink)
-	s.size.Store(size)
+	if err == nil {
+		s.size.Store(size)
+	}
 	return err
 }
 

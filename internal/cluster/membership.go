@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -80,7 +81,7 @@ func (n *Node) awaitVote(ctx context.Context, newcomer seat) error {
 		case !n.Leads():
 			return ErrNotLeader
 		case s.voter:
-			return n.Barrier(ctx)
+			return n.flush(ctx)
 		case n.transport.contact(s.id).answers:
 			heard = time.Now()
 		case !seated, time.Since(heard) > 2*callTimeout:
@@ -96,7 +97,7 @@ func (n *Node) awaitVote(ctx context.Context, newcomer seat) error {
 // and returns ErrNotLeader, so that the call is repeated at its successor.
 func (n *Node) Remove(ctx context.Context, address string) error {
 	return n.change(ctx, func(ctx context.Context) error {
-		if err := n.Barrier(ctx); err != nil {
+		if err := n.flush(ctx); err != nil {
 			return err
 		}
 		all := n.presumedSeats()
@@ -142,10 +143,11 @@ func (n *Node) handOver(ctx context.Context) (string, error) {
 		return "", refused("no other voter is healthy enough to lead; see qanat cluster status")
 	}
 	heir := slices.MaxFunc(fit, func(a, b seat) int {
-		return n.transport.contact(a.id).caughtUp.Compare(n.transport.contact(b.id).caughtUp)
+		x, y := n.transport.contact(a.id), n.transport.contact(b.id)
+		return cmp.Or(cmp.Compare(n.grade(x.disk), n.grade(y.disk)), x.caughtUp.Compare(y.caughtUp))
 	})
 	server := heir.server()
-	if err := await(ctx, func() error { return n.raft.LeadershipTransferToServer(server.ID, server.Address).Error() }); err != nil {
+	if err := n.await(ctx, func() error { return n.raft.LeadershipTransferToServer(server.ID, server.Address).Error() }); err != nil {
 		if n.Leads() && ctx.Err() == nil {
 			return "", refused("%s did not take the lead in time; try again", heir.address)
 		}

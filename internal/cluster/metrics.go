@@ -14,20 +14,26 @@ func (n *Node) measure(registry prometheus.Registerer) {
 		Buckets: prometheus.ExponentialBuckets(0.0005, 2, 14),
 	})
 	gauge := func(name, help string, read func() float64) {
-		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "qanat_raft_" + name, Help: help}, read)
+		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "qanat_" + name, Help: help}, read)
 	}
-	gauge("leader", "1 if this coordinator leads.", func() float64 { return indicator(n.Leads()) })
-	gauge("has_leader", "1 if this coordinator leads or follows a leader.", func() float64 {
+	gauge("raft_leader", "1 if this coordinator leads.", func() float64 { return indicator(n.Leads()) })
+	gauge("raft_has_leader", "1 if this coordinator leads or follows a leader.", func() float64 {
 		return indicator(n.Leads() || n.LeaderAddress() != "")
 	})
-	gauge("term", "The raft term, which rises with each election.", func() float64 { return float64(n.raft.CurrentTerm()) })
-	gauge("last_index", "The last entry of the log.", func() float64 { return float64(n.raft.LastIndex()) })
-	gauge("applied_index", "The last entry given to the state machine.", func() float64 { return float64(n.raft.AppliedIndex()) })
-	gauge("voters", "Members that count towards a quorum.", func() float64 { return float64(len(n.seats().voters())) })
-	gauge("healthy_voters", "Voters that keep up with this coordinator, itself included; 0 unless it leads.", func() float64 {
+	gauge("raft_term", "The raft term, which rises with each election.", func() float64 { return float64(n.raft.CurrentTerm()) })
+	gauge("raft_last_index", "The last entry of the log.", func() float64 { return float64(n.raft.LastIndex()) })
+	gauge("raft_applied_index", "The last entry given to the state machine.", func() float64 { return float64(n.raft.AppliedIndex()) })
+	gauge("raft_voters", "Members that count towards a quorum.", func() float64 { return float64(len(n.seats().voters())) })
+	gauge("raft_healthy_voters", "Voters that keep up with this coordinator, itself included; 0 unless it leads.", func() float64 {
 		return indicator(n.Leads()) * float64(len(n.seats().voters().where(n.keepsUp)))
 	})
-	gauge("snapshot_bytes", "The size of the last snapshot taken since the start.", func() float64 { return float64(n.fsm.lastSnapshot.Load()) })
+	gauge("raft_snapshot_bytes", "The size of the newest snapshot.", func() float64 { return float64(n.fsm.lastSnapshot.Load()) })
+	gauge("disk_free_bytes", "What the filesystem of the data directory has free.", func() float64 { return float64(n.disk.free.Load()) })
+	gauge("disk_needed_bytes", "What it must have free for new jobs to be taken.", func() float64 {
+		d := n.disk.report()
+		return float64(d.GetFreeBytes() - d.GetRoomBytes() + n.roomToAccept(0))
+	})
+	gauge("disk_stalled", "1 if the disk hangs or fails.", func() float64 { return indicator(n.disk.trouble() != nil) })
 }
 
 func indicator(holds bool) float64 {

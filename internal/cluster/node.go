@@ -8,7 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -26,9 +26,6 @@ import (
 const (
 	defaultHeartbeatTimeout = time.Second
 	defaultSnapshotBytes    = 8 << 20
-	// trailingEntries are the fewest that survive a compaction. Raft counts
-	// entries, not bytes, and its default of 10,240 could hold 5 GiB.
-	trailingEntries = 32
 )
 
 // ErrNotLeader means that this node does not lead, or has stopped leading. A
@@ -50,12 +47,15 @@ type Config struct {
 	// stands after one to three times as long. Zero means 1 s.
 	HeartbeatTimeout time.Duration
 	// SnapshotBytes is how far the log may grow before it is compacted, or the
-	// size of the last snapshot if that is more. Zero means 8 MiB.
+	// size of the last snapshot if that is more. Zero means 8 MiB. As much is
+	// held in reserve, and both are at most a sixteenth of the disk.
 	SnapshotBytes int64
 	// Registry may be nil, for no metrics.
 	Registry prometheus.Registerer
 	// Logger is required.
 	Logger *slog.Logger
+
+	space func(dir string) (free, total int64, err error) // in place of diskSpace
 }
 
 // Node is a member of a cluster, or waits to become one.
@@ -64,12 +64,18 @@ type Node struct {
 	log       *slog.Logger
 	raft      *raft.Raft
 	fsm       *fsm
+	disk      *disk
 	store     *store
 	peers     *peers
 	transport *transport
 
 	identity      atomic.Pointer[storev1.Identity]
-	caughtUp      atomic.Bool // with a leader, at some time since the start
+	caughtUp      atomic.Pointer[time.Time]         // when it last held all that its leader had committed
+	problem       atomic.Pointer[string]            // why there is no leader, as the steward last found
+	appliedTerm   atomic.Uint64                     // the last in which it led and applied an entry
+	arriving      atomic.Int64                      // the bytes of the submits being committed
+	reclaimed     struct{ index, deletions uint64 } // as of the last reclaim
+	leadership    chan bool
 	changing      *semaphore.Weighted
 	upgraded      sync.Map // has the node ids that were seen to read this release's format
 	commitSeconds prometheus.Histogram
@@ -88,7 +94,8 @@ func Open(cfg Config) (*Node, error) {
 	}
 	n := newNode(cfg)
 	var err error
-	if n.store, err = openStore(cfg.DataDir, newRaftLogger(n.log)); err == nil {
+	if n.store, err = openStore(n.disk, newRaftLogger(n.log)); err == nil {
+		n.fsm.leastLog = n.disk.unit
 		if err = n.start(); err != nil {
 			err = errors.Join(err, n.Close())
 		}
@@ -97,8 +104,13 @@ func Open(cfg Config) (*Node, error) {
 		return nil, fmt.Errorf("data directory %s: %w", cfg.DataDir, err)
 	}
 	n.measure(cfg.Registry)
-	n.running.Go(func() { n.compact(n.life) })
-	n.running.Go(func() { n.steward(n.life) })
+	chores := []func(context.Context){n.watch, n.compact, n.steward}
+	if cfg.DataDir != "" {
+		chores = append(chores, n.examine, n.logDisk)
+	}
+	for _, chore := range chores {
+		n.running.Go(func() { chore(n.life) })
+	}
 	return n, nil
 }
 
@@ -106,7 +118,16 @@ func newNode(cfg Config) *Node {
 	cfg.Peers = slices.Sorted(slices.Values(cfg.Peers))
 	cfg.HeartbeatTimeout = cmp.Or(cfg.HeartbeatTimeout, defaultHeartbeatTimeout)
 	cfg.SnapshotBytes = cmp.Or(cfg.SnapshotBytes, defaultSnapshotBytes)
-	n := &Node{cfg: cfg, log: cfg.Logger, fsm: newFSM(cfg.SnapshotBytes), peers: newPeers(cfg.DialOptions), changing: semaphore.NewWeighted(1)}
+	if cfg.space == nil {
+		cfg.space = diskSpace
+	}
+	n := &Node{
+		cfg: cfg, log: cfg.Logger, fsm: newFSM(cfg.SnapshotBytes), peers: newPeers(cfg.DialOptions),
+		disk:     &disk{dir: cfg.DataDir, space: cfg.space, unit: cfg.SnapshotBytes},
+		changing: semaphore.NewWeighted(1), leadership: make(chan bool, 1),
+	}
+	n.caughtUp.Store(new(time.Time))
+	n.problem.Store(new(""))
 	n.transport = newTransport(n)
 	return n
 }
@@ -119,6 +140,7 @@ func (n *Node) settings() *raft.Config {
 	settings.ElectionTimeout = n.cfg.HeartbeatTimeout
 	settings.LeaderLeaseTimeout = n.cfg.HeartbeatTimeout
 	settings.TrailingLogs = trailingEntries
+	settings.SnapshotThreshold = math.MaxUint64 // compact decides
 	settings.ShutdownOnRemove = false
 	settings.NoLegacyTelemetry = true
 	return settings
@@ -169,51 +191,20 @@ func (n *Node) SoleVoter() bool {
 	return len(voters) == 1 && voters[0].id == n.self().id
 }
 
-// Leadership delivers true when the node gains the lead and false when it
-// loses it. Two trues in a row mean that it was lost in between.
-func (n *Node) Leadership() <-chan bool { return n.raft.LeaderCh() }
+// Leadership delivers Leads whenever that may have changed. Two trues in a row
+// mean that the lead was lost in between.
+func (n *Node) Leadership() <-chan bool { return n.leadership }
 
 // Leads reports whether the node believes that it leads. Only Barrier can prove it.
-func (n *Node) Leads() bool { return n.raft.State() == raft.Leader }
+func (n *Node) Leads() bool { return n.raft.State() == raft.Leader && n.withdrawn() == nil }
 
 // LeaderAddress returns the address of another member that leads, or "".
 func (n *Node) LeaderAddress() string {
 	address, id := n.raft.LeaderWithID()
-	if string(id) == n.self().id {
+	if string(id) == n.self().id || n.withdrawn() != nil {
 		return ""
 	}
 	return hostPort(address)
-}
-
-// Commit replicates a command and returns the state machine's answer. If ctx
-// ends first, the command may yet be applied.
-func (n *Node) Commit(ctx context.Context, command *storev1.Command) (jobs.Change, error) {
-	entries, err := jobs.Encode(command, rand.Uint64())
-	if err != nil {
-		return jobs.Change{}, err
-	}
-	defer prometheus.NewTimer(n.commitSeconds).ObserveDuration()
-	var answer applied
-	for _, entry := range entries {
-		var future raft.ApplyFuture
-		err := await(ctx, func() error {
-			future = n.raft.Apply(seal(entry), 0)
-			return future.Error()
-		})
-		if err != nil {
-			return jobs.Change{}, err
-		}
-		if answer, _ = future.Response().(applied); answer.err != nil {
-			break
-		}
-	}
-	return answer.change, answer.err
-}
-
-// Barrier returns once a Read is sure to see every command acknowledged so far,
-// by any leader.
-func (n *Node) Barrier(ctx context.Context) error {
-	return await(ctx, func() error { return n.raft.Barrier(0).Error() })
 }
 
 // Read lends out this node's copy of the state, which view must not keep.
@@ -233,43 +224,14 @@ func (n *Node) Close() (err error) {
 	return errors.Join(err, n.peers.close(), n.store.close())
 }
 
-// compact takes a snapshot whenever the log has grown enough.
-func (n *Node) compact(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case recent := <-n.fsm.snapshotDue:
-			settings := n.raft.ReloadableConfig()
-			settings.TrailingLogs = max(recent, trailingEntries)
-			if err := errors.Join(n.raft.ReloadConfig(settings), n.raft.Snapshot().Error()); err != nil {
-				n.log.Debug("the log was not compacted", "error", err) // raft has logged any fault
-			}
-		}
-	}
-}
-
 // pause waits between two looks at the cluster, and reports whether ctx lives on.
-func (n *Node) pause(ctx context.Context) bool {
+func (n *Node) pause(ctx context.Context) bool { return sleep(ctx, n.cfg.HeartbeatTimeout/10) }
+
+func sleep(ctx context.Context, length time.Duration) bool {
 	select {
 	case <-ctx.Done():
 		return false
-	case <-time.After(n.cfg.HeartbeatTimeout / 10):
+	case <-time.After(length):
 		return true
-	}
-}
-
-// await bounds by ctx a wait on a raft future, which has no bound of its own.
-func await(ctx context.Context, wait func() error) error {
-	done := make(chan error, 1)
-	go func() { done <- wait() }()
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case err := <-done:
-		if err != nil {
-			return fmt.Errorf("%w: %w", ErrNotLeader, err)
-		}
-		return nil
 	}
 }

@@ -2,8 +2,6 @@ package cluster
 
 import (
 	"errors"
-	"io/fs"
-	"path/filepath"
 	"testing"
 
 	"github.com/hashicorp/raft"
@@ -61,14 +59,7 @@ func TestDiskStaysBounded(t *testing.T) {
 		commit(t, n, &storev1.Command{Action: &storev1.Command_Delete{Delete: "churn"}})
 	}
 	check(t, n.Close())
-	var total int64
-	check(t, filepath.Walk(dir, func(_ string, info fs.FileInfo, err error) error {
-		if err == nil {
-			total += info.Size()
-		}
-		return err
-	}))
-	if total > rounds*size*2/3 {
+	if total := bytesIn(dir); total > rounds*size*2/3 {
 		t.Errorf("the directory holds %d bytes after %d were written and deleted", total, rounds*size)
 	}
 }

@@ -9,17 +9,20 @@ import (
 	"path/filepath"
 
 	"github.com/hashicorp/raft"
-	"go.etcd.io/bbolt"
 
 	storev1 "github.com/qanat-project/qanat/internal/gen/store/v1"
+)
+
+const (
+	// keptPrefix begins the name of the copy that Recover keeps.
+	keptPrefix = "before-recovery-"
+	// lostAndFound is in the root of a new volume.
+	lostAndFound = "lost+found"
 )
 
 // Restore makes cfg.DataDir, which must be empty, the only voter of a new
 // cluster that holds the jobs of a backup. Its peers join once they start empty.
 func Restore(cfg Config, backupPath string) error {
-	if err := CheckPeers(cfg.Advertise, cfg.Peers); err != nil {
-		return err
-	}
 	file, err := os.Open(backupPath)
 	if err != nil {
 		return err
@@ -29,9 +32,17 @@ func Restore(cfg Config, backupPath string) error {
 	if err != nil {
 		return err
 	}
-	state, err := openBackup(io.NewSectionReader(file, 0, info.Size()))
+	return RestoreFrom(cfg, backupPath, io.NewSectionReader(file, 0, info.Size()))
+}
+
+// RestoreFrom is Restore for a backup that is not a file. Its name is for errors.
+func RestoreFrom(cfg Config, name string, backup *io.SectionReader) error {
+	if err := CheckPeers(cfg.Advertise, cfg.Peers); err != nil {
+		return err
+	}
+	state, err := openBackup(backup)
 	if err != nil {
-		return fmt.Errorf("%s: %w", backupPath, err)
+		return fmt.Errorf("%s: %w", name, err)
 	}
 	if err := newNode(cfg).restore(state); err != nil {
 		return fmt.Errorf("data directory %s: %w", cfg.DataDir, err)
@@ -49,11 +60,11 @@ func (n *Node) restore(state io.Reader) (err error) {
 		return err
 	}
 	for _, entry := range entries {
-		if entry.Name() != "lost+found" { // which a new volume has
-			return fmt.Errorf("it holds %s, and a restore overwrites nothing; give an empty directory", entry.Name())
+		if entry.Name() != lostAndFound {
+			return fmt.Errorf("it holds %s, and a restore overwrites nothing; give an empty directory, or empty this one with coordinator wipe", entry.Name())
 		}
 	}
-	if n.store, err = openFiles(dir, &bbolt.Options{}, newRaftLogger(n.log)); err != nil {
+	if n.store, err = openFiles(n.disk, writable(), newRaftLogger(n.log)); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, n.store.close()) }()
@@ -92,14 +103,14 @@ func (n *Node) recover() (kept string, err error) {
 	var last uint64
 	format, err := checkFormat(dir)
 	if format > 0 {
-		last, err = inspect(dir, log)
+		last, err = inspect(n.disk, log)
 	}
 	if err != nil {
 		return "", err
 	} else if last == 0 {
 		return "", errors.New("it holds nothing to recover; give the directory of a member that has the jobs")
 	}
-	if n.store, err = openStore(dir, log); err != nil {
+	if n.store, err = openStore(n.disk, log); err != nil {
 		return "", err
 	}
 	defer func() { err = errors.Join(err, n.store.close()) }()
@@ -129,11 +140,11 @@ func (n *Node) beginAnew() (raft.Configuration, error) {
 
 // keepCopy makes a durable copy of a data directory in a new folder within it.
 func keepCopy(dir string) (string, error) {
-	kept, err := os.MkdirTemp(dir, "before-recovery-")
+	kept, err := os.MkdirTemp(dir, keptPrefix)
 	if err != nil {
 		return "", err
 	}
-	for _, name := range []string{logFile, "snapshots", formatFile} {
+	for _, name := range []string{logFile, snapshotsDir, formatFile} {
 		err := fs.WalkDir(os.DirFS(dir), name, func(path string, entry fs.DirEntry, err error) error {
 			switch {
 			case err != nil:

@@ -17,9 +17,7 @@ func (r *rig) backup() []byte {
 }
 
 func (r *rig) restore(backup []byte, name string, peers ...string) error {
-	path := filepath.Join(r.root, "backup")
-	check(r.t, os.WriteFile(path, backup, 0o600))
-	return Restore(r.config(name, peers...), path)
+	return RestoreFrom(r.config(name, peers...), "backup", io.NewSectionReader(bytes.NewReader(backup), 0, int64(len(backup))))
 }
 
 func TestRestoreBeginsANewClusterWithEveryJob(t *testing.T) {
@@ -64,6 +62,34 @@ func TestRescueOverwritesNothing(t *testing.T) {
 	if _, err := os.Stat(r.dir(b)); err == nil {
 		t.Error("a refusal made the directory")
 	}
+}
+
+func TestWipeEmptiesOnlyAnIdleDirectoryOfOurOwn(t *testing.T) {
+	r := newRig(t)
+	r.startWith(a)
+	r.submit(2, 10)
+	backup, dir := r.backup(), r.dir(a)
+	wantError(t, Wipe(dir), "another process is using it")
+	r.stop(a)
+	kept, err := Recover(r.config(a))
+	check(t, err)
+	r.startWith(a)
+	check(t, Wipe(kept))
+	wantError(t, Wipe(kept), "does not exist")
+	r.stop(a)
+
+	check(t, os.WriteFile(filepath.Join(dir, "thesis.tex"), nil, 0o600))
+	wantError(t, Wipe(dir), "thesis.tex")
+	r.startWith(a)
+	r.settle(a)
+	r.stop(a)
+
+	check(t, os.Remove(filepath.Join(dir, "thesis.tex")))
+	check(t, os.WriteFile(filepath.Join(dir, logFile), []byte("damaged"), 0o600))
+	check(t, Wipe(dir))
+	check(t, r.restore(backup, a))
+	r.startWith(a)
+	r.settle(a)
 }
 
 func FuzzBackup(f *testing.F) {

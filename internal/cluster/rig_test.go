@@ -16,6 +16,7 @@ import (
 
 	"google.golang.org/grpc"
 
+	storev1 "github.com/qanat-project/qanat/internal/gen/store/v1"
 	"github.com/qanat-project/qanat/internal/jobs"
 )
 
@@ -40,6 +41,7 @@ type rig struct {
 	mu       sync.Mutex
 	ports    map[string]string
 	isolated string
+	disks    map[string]int64 // the sizes of those that are not the real one
 }
 
 type instance struct {
@@ -49,7 +51,7 @@ type instance struct {
 
 func newRig(t *testing.T) *rig {
 	t.Parallel()
-	r := &rig{t: t, root: t.TempDir(), running: map[string]*instance{}, ports: map[string]string{}}
+	r := &rig{t: t, root: t.TempDir(), running: map[string]*instance{}, ports: map[string]string{}, disks: map[string]int64{}}
 	t.Cleanup(func() {
 		for name := range r.running {
 			r.stop(name)
@@ -83,7 +85,25 @@ func (r *rig) config(name string, peers ...string) Config {
 		conn, err := new(net.Dialer).DialContext(ctx, "tcp", port)
 		return wire{conn, r, name, to}, err
 	})}
+	cfg.space = func(dir string) (free, total int64, err error) {
+		r.mu.Lock()
+		size, set := r.disks[name]
+		r.mu.Unlock()
+		if !set {
+			return diskSpace(dir)
+		}
+		return max(0, size-bytesIn(dir)), 1 << 30, nil
+	}
 	return cfg
+}
+
+// setDisks tells some nodes that their directories may hold only so many bytes.
+func (r *rig) setDisks(bytes int64, names ...string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, name := range names {
+		r.disks[name] = bytes
+	}
 }
 
 // wire holds back traffic, and breaks nothing, while either end is isolated.
@@ -212,16 +232,18 @@ func (r *rig) roles() (leader, first, second string) {
 	return leader, others[0], others[1]
 }
 
+// request returns a submit that is safe to repeat.
+func request(id string, bytes int) *storev1.Command {
+	command := submit(id, make([]byte, bytes))
+	command.GetSubmit().RequestId = id
+	return command
+}
+
 func (r *rig) submit(count, bytes int) {
 	r.t.Helper()
 	for range count {
 		id := fmt.Sprint("job", len(r.acked))
-		command := submit(id, make([]byte, bytes))
-		command.GetSubmit().RequestId = id
-		check(r.t, r.onLeader(func(n *Node) error {
-			_, err := n.Commit(r.t.Context(), command)
-			return err
-		}))
+		check(r.t, r.command(request(id, bytes)))
 		r.acked = append(r.acked, id)
 	}
 }

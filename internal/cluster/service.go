@@ -42,6 +42,7 @@ func (n *Node) account() *peerv1.ProbeResponse {
 		Leads:     n.Leads(),
 		LastIndex: n.raft.LastIndex(),
 		Term:      n.raft.CurrentTerm(),
+		Disk:      n.disk.report(),
 
 		FormatVersion: jobs.FormatVersion,
 	}
@@ -69,7 +70,7 @@ func (s *raftService) Deliver(ctx context.Context, delivery *peerv1.DeliverReque
 		return nil, err
 	}
 	answer, err := s.handle(ctx, request, nil)
-	return &peerv1.DeliverResponse{Message: answer}, err
+	return &peerv1.DeliverResponse{Message: answer, Disk: s.n.disk.report()}, err
 }
 
 func (s *raftService) InstallSnapshot(stream peerv1.RaftService_InstallSnapshotServer) error {
@@ -127,6 +128,9 @@ func (s *raftService) open(envelope *peerv1.Envelope, request raft.WithRPCHeader
 
 // handle passes a request to raft and returns its encoded answer.
 func (s *raftService) handle(ctx context.Context, request raft.WithRPCHeader, data io.Reader) ([]byte, error) {
+	if err := s.n.withdrawn(); err != nil {
+		return nil, status.Error(codes.Unavailable, err.Error())
+	}
 	t, answers := s.n.transport, make(chan raft.RPCResponse, 1)
 	call, inbox := raft.RPC{Command: request, Reader: data, RespChan: answers}, t.inbox
 	if s.routine(request) {
@@ -163,6 +167,6 @@ func (s *raftService) routine(request raft.WithRPCHeader) bool {
 func (s *raftService) noteProgress(request raft.WithRPCHeader, answer raft.RPCResponse) {
 	entries, _ := request.(*raft.AppendEntriesRequest)
 	if response, ok := answer.Response.(*raft.AppendEntriesResponse); ok && response.Success && catchesUp(entries) {
-		s.n.caughtUp.Store(true)
+		s.n.caughtUp.Store(new(time.Now()))
 	}
 }

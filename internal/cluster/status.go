@@ -5,27 +5,35 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
+	"time"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 )
 
 const recoverAdvice = "stop them all and run coordinator recover on the one with the highest term and last index"
 
-// Ready returns nil if this node votes, has caught up since it started, and
-// knows a leader.
+// Ready returns nil if this node votes, has a disk that works, and either leads
+// or keeps up with a leader. One with a full disk is ready, as jobs are deleted
+// through it.
 func (n *Node) Ready() error {
 	switch s, seated := n.seats().find(n.self().id); {
 	case !seated:
 		return errors.New("this coordinator is not a member of a cluster")
+	case n.disk.trouble() != nil:
+		return fmt.Errorf("this coordinator is stalled: %w", n.disk.trouble())
 	case n.Leads():
 		return nil
 	case n.LeaderAddress() == "":
 		return errors.New("this coordinator knows no leader")
-	case !s.voter || !n.caughtUp.Load():
+	case !s.voter || time.Since(*n.caughtUp.Load()) >= healthyWithin:
 		return errors.New("this coordinator is catching up")
 	}
 	return nil
 }
+
+// Problem returns why this node can find no leader, or "". It asks nobody.
+func (n *Node) Problem() string { return *n.problem.Load() }
 
 // Members returns the addresses of the members or, until it has any, the peers.
 func (n *Node) Members() []string { return n.presumedSeats().addresses() }
@@ -97,6 +105,10 @@ func (n *Node) describe(s seat, found sighting) *qanatv1.Member {
 		m.Health, m.Detail = qanatv1.MemberHealth_MEMBER_HEALTH_STRANGER, "it is in cluster "+found.GetClusterId()+"; empty its data directory to have it join this one"
 	case found.GetNodeId() != s.id:
 		m.Health, m.Detail = qanatv1.MemberHealth_MEMBER_HEALTH_STRANGER, "node "+found.GetNodeId()+" answers in its place"
+	case found.GetDisk().GetTrouble() != "":
+		m.Health, m.Detail = qanatv1.MemberHealth_MEMBER_HEALTH_STALLED, found.GetDisk().GetTrouble()
+	case n.grade(found.GetDisk()) != ample:
+		m.Health, m.Detail = qanatv1.MemberHealth_MEMBER_HEALTH_FULL, "its disk "+n.shortage(found.GetDisk(), 0)
 	case n.Leads() && !n.keepsUp(s):
 		m.Health, m.Detail = qanatv1.MemberHealth_MEMBER_HEALTH_LAGGING, "it lacks committed entries"
 	}
@@ -117,13 +129,22 @@ func (n *Node) diagnose(members []*qanatv1.Member, sightings []sighting) string 
 		return n.outsider()
 	}
 	voters, present := len(n.seats().voters()), 0
+	var stalls []string
 	for _, m := range members {
-		if m.GetVoter() && m.GetHealth() == qanatv1.MemberHealth_MEMBER_HEALTH_HEALTHY {
+		switch health := m.GetHealth(); {
+		case !m.GetVoter():
+		case health == qanatv1.MemberHealth_MEMBER_HEALTH_HEALTHY, health == qanatv1.MemberHealth_MEMBER_HEALTH_FULL:
 			present++
+		case health == qanatv1.MemberHealth_MEMBER_HEALTH_STALLED:
+			stalls = append(stalls, fmt.Sprintf("at %s, %s", m.GetAddress(), m.GetDetail()))
 		}
 	}
-	if present >= quorumOf(voters) {
+	switch {
+	case present >= quorumOf(voters):
 		return "an election is under way"
+	case present+len(stalls) >= quorumOf(voters):
+		return fmt.Sprintf("no quorum: %d of %d voters have a disk that works, and %d are needed; mend the disks (%s)",
+			present, voters, quorumOf(voters), strings.Join(stalls, "; "))
 	}
 	return fmt.Sprintf("no quorum: %d of %d voters can be reached with their data, and %d are needed; bring the others back or, if they are lost for good, %s",
 		present, voters, quorumOf(voters), recoverAdvice)

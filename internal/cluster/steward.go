@@ -11,28 +11,44 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 )
 
-// steward keeps the membership in order while this node leads, and otherwise
-// logs why there is no leader. Each step is decided afresh from the replicated
-// seats, so a new leader finishes what an old one began.
+// outdoneRounds is for how many of the steward's rounds a majority must have more
+// room than the leader. Disks that fill together are not measured together.
+const outdoneRounds = 10
+
+// steward keeps the membership in order while this node leads, and hands over if
+// its disk fills. With no leader, it logs why. Each step is decided afresh from
+// the replicated seats, so a new leader finishes what an old one began.
 func (n *Node) steward(ctx context.Context) {
 	n.seekCluster(ctx)
-	var problem string
 	health := map[string]qanatv1.MemberHealth{}
-	for n.pause(ctx) {
+	for outdone := 0; n.pause(ctx); {
+		var problem string
 		switch {
 		case n.Leads():
-			problem = ""
 			if err := n.tend(ctx, health); err != nil && !errors.Is(err, ErrNotLeader) && ctx.Err() == nil {
 				n.log.Warn("the membership could not be changed", "error", err)
 			}
-		case n.LeaderAddress() != "":
-			problem = ""
-		default:
-			if now := n.Status(ctx).GetProblem(); now != problem && now != "" && ctx.Err() == nil {
-				problem = now
-				n.log.Warn("no leader", "reason", problem)
-			}
+		case n.LeaderAddress() == "":
+			problem = n.Status(ctx).GetProblem()
 		}
+		if was := n.problem.Swap(&problem); problem != *was && problem != "" && ctx.Err() == nil {
+			n.log.Warn("no leader", "reason", problem)
+		}
+		if outdone++; !n.Leads() || !n.outdone() {
+			outdone = 0
+		} else if outdone%outdoneRounds == 0 {
+			n.makeWay(ctx)
+		}
+	}
+}
+
+func (n *Node) makeWay(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	if successor, err := n.HandOver(ctx); err != nil {
+		n.log.Warn("the lead was not handed over", "error", err)
+	} else {
+		n.log.Info("handed over the lead to a member with more room on its disk", "leader", successor)
 	}
 }
 
@@ -131,7 +147,7 @@ func (n *Node) put(ctx context.Context, s seat) error {
 	if s.voter {
 		add = n.raft.AddVoter
 	}
-	if err := await(ctx, func() error { return add(server.ID, server.Address, 0, 0).Error() }); err != nil {
+	if err := n.await(ctx, func() error { return add(server.ID, server.Address, 0, 0).Error() }); err != nil {
 		return fmt.Errorf("seating %s: %w", s.address, err)
 	}
 	n.log.Info("member seated", "address", s.address, "node", s.id, "voter", s.voter)
@@ -140,7 +156,7 @@ func (n *Node) put(ctx context.Context, s seat) error {
 
 func (n *Node) unseat(ctx context.Context, leaving seats) error {
 	for _, s := range leaving {
-		if err := await(ctx, func() error { return n.raft.RemoveServer(raft.ServerID(s.id), 0, 0).Error() }); err != nil {
+		if err := n.await(ctx, func() error { return n.raft.RemoveServer(raft.ServerID(s.id), 0, 0).Error() }); err != nil {
 			return fmt.Errorf("removing %s: %w", s.address, err)
 		}
 		n.log.Info("member removed", "address", s.address, "node", s.id)

@@ -13,7 +13,6 @@ import (
 	"github.com/hashicorp/raft"
 	raftboltdb "github.com/hashicorp/raft-boltdb/v2"
 	"go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
 	"google.golang.org/protobuf/proto"
 
 	storev1 "github.com/qanat-project/qanat/internal/gen/store/v1"
@@ -43,17 +42,27 @@ type store struct {
 	log       raft.LogStore
 	stable    raft.StableStore
 	snapshots raft.SnapshotStore
-	close     func() error
+	bolt      *boltStore // nil in memory
 }
 
-func openStore(dir string, log hclog.Logger) (*store, error) {
+func (s *store) close() error {
+	if s.bolt == nil {
+		return nil
+	}
+	return s.bolt.Close()
+}
+
+func openStore(d *disk, log hclog.Logger) (*store, error) {
+	dir := d.dir
 	if dir == "" {
+		d.size()
 		memory := raft.NewInmemStore()
-		return &store{memory, memory, raft.NewInmemSnapshotStore(), func() error { return nil }}, nil
+		return &store{log: memory, stable: memory, snapshots: raft.NewInmemSnapshotStore()}, nil
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err
 	}
+	d.size()
 	format, err := checkFormat(dir)
 	if err != nil {
 		return nil, err
@@ -61,22 +70,30 @@ func openStore(dir string, log hclog.Logger) (*store, error) {
 	marked := format > 0
 	// The log is created first, then the mark, then the first entry. So with no
 	// mark, only a log that has entries is wrong.
-	last, err := inspect(dir, log)
+	last, err := inspect(d, log)
 	switch {
 	case marked && err != nil, errors.Is(err, ErrLocked):
 		return nil, err
 	case !marked && last > 0:
 		return nil, damaged(fmt.Errorf("%s is missing", formatFile))
 	}
-	s, err := openFiles(dir, &bbolt.Options{FreelistType: bbolt.FreelistMapType}, log)
-	if err != nil || format == jobs.FormatVersion {
-		return s, err
+	s, err := openFiles(d, writable(), log)
+	if err != nil {
+		return nil, err
 	}
 	// An older directory needs only the new mark, which keeps older releases out.
-	if err := writeFormat(dir); err != nil {
+	if err = sweep(dir); err == nil && format != jobs.FormatVersion {
+		err = writeFormat(dir)
+	}
+	if err != nil {
 		return nil, errors.Join(err, s.close())
 	}
 	return s, nil
+}
+
+// sweep removes what a process that died had not finished.
+func sweep(dir string) error {
+	return errors.Join(sweepSnapshots(dir, ""), os.RemoveAll(filepath.Join(dir, logFile+unfinishedSuffix)))
 }
 
 // checkFormat returns the format that dir is marked with, or zero, and refuses
@@ -100,28 +117,21 @@ func checkFormat(dir string) (version int, err error) {
 	return version, nil
 }
 
-func openFiles(dir string, options *bbolt.Options, log hclog.Logger) (*store, error) {
-	options.Timeout = lockWait
-	db, err := raftboltdb.New(raftboltdb.Options{Path: filepath.Join(dir, logFile), BoltOptions: options, MsgpackUseNewTimeFormat: true})
-	var unopened *fs.PathError
-	switch {
-	case errors.Is(err, bolterrors.ErrTimeout):
-		return nil, ErrLocked
-	case errors.As(err, &unopened):
+func openFiles(d *disk, options *bbolt.Options, log hclog.Logger) (*store, error) {
+	db := &boltStore{disk: d}
+	if err := db.open(options); err != nil {
 		return nil, err
-	case err != nil:
-		return nil, damaged(fmt.Errorf("%s: %w", logFile, err))
 	}
-	snapshots, err := raft.NewFileSnapshotStoreWithLogger(dir, 1, log)
+	snapshots, err := raft.NewFileSnapshotStoreWithLogger(d.dir, 1, log)
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	return &store{db, db, snapshots, db.Close}, nil
+	return &store{db, db, tidySnapshots{snapshots, d}, db}, nil
 }
 
 // inspect returns the last index stored, and checks that the newest snapshot and
 // the log after it are whole. Raft would panic, or start with jobs missing.
-func inspect(dir string, log hclog.Logger) (last uint64, err error) {
+func inspect(d *disk, log hclog.Logger) (last uint64, err error) {
 	// Bolt meets a bad page with a panic, and a truncated file with a fault.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
@@ -129,7 +139,10 @@ func inspect(dir string, log hclog.Logger) (last uint64, err error) {
 			err = damaged(fmt.Errorf("%s: %v", logFile, cause))
 		}
 	}()
-	s, err := openFiles(dir, &bbolt.Options{ReadOnly: true, PreLoadFreelist: true}, log)
+	if err := visitPages(filepath.Join(d.dir, logFile)); err != nil {
+		return 0, err
+	}
+	s, err := openFiles(d, readOnly(), log)
 	if err != nil {
 		return 0, err
 	}
@@ -233,7 +246,7 @@ func (l guardedLog) clear(last uint64) error {
 
 func writeFormat(dir string) error {
 	path := filepath.Join(dir, formatFile)
-	file, err := os.Create(path + ".tmp")
+	file, err := os.Create(path + unfinishedSuffix)
 	if err != nil {
 		return err
 	}

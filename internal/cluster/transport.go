@@ -44,6 +44,10 @@ type transport struct {
 type contact struct {
 	answers  bool      // the last call succeeded
 	caughtUp time.Time // when it last held every committed entry
+	// heeded is when the last message was sent that it took as its leader's, in term.
+	heeded time.Time
+	term   uint64
+	disk   *peerv1.Disk
 }
 
 var _ raft.WithPreVote = (*transport)(nil)
@@ -71,15 +75,18 @@ func (*transport) AppendEntriesPipeline(raft.ServerID, raft.ServerAddress) (raft
 }
 
 func (t *transport) RequestPreVote(id raft.ServerID, to raft.ServerAddress, request *raft.RequestPreVoteRequest, response *raft.RequestPreVoteResponse) error {
-	return t.deliver(id, to, peerv1.Kind_KIND_REQUEST_PRE_VOTE, request, response)
+	_, err := t.deliver(id, to, peerv1.Kind_KIND_REQUEST_PRE_VOTE, request, response)
+	return err
 }
 
 func (t *transport) RequestVote(id raft.ServerID, to raft.ServerAddress, request *raft.RequestVoteRequest, response *raft.RequestVoteResponse) error {
-	return t.deliver(id, to, peerv1.Kind_KIND_REQUEST_VOTE, request, response)
+	_, err := t.deliver(id, to, peerv1.Kind_KIND_REQUEST_VOTE, request, response)
+	return err
 }
 
 func (t *transport) TimeoutNow(id raft.ServerID, to raft.ServerAddress, request *raft.TimeoutNowRequest, response *raft.TimeoutNowResponse) error {
-	return t.deliver(id, to, peerv1.Kind_KIND_TIMEOUT_NOW, request, response)
+	_, err := t.deliver(id, to, peerv1.Kind_KIND_TIMEOUT_NOW, request, response)
+	return err
 }
 
 // AppendEntries holds on to entries for a follower that is away, until it
@@ -87,11 +94,18 @@ func (t *transport) TimeoutNow(id raft.ServerID, to raft.ServerAddress, request 
 // during which a follower that had come back could not make up a quorum.
 func (t *transport) AppendEntries(id raft.ServerID, to raft.ServerAddress, request *raft.AppendEntriesRequest, response *raft.AppendEntriesResponse) error {
 	for {
-		err := t.deliver(id, to, peerv1.Kind_KIND_APPEND_ENTRIES, request, response)
-		t.record(id, err == nil, err == nil && response.Success && catchesUp(request))
-		if err == nil || isHeartbeat(request) || !t.awaitReturn(id, request.Term) {
+		sent := time.Now()
+		disk, err := t.deliver(id, to, peerv1.Kind_KIND_APPEND_ENTRIES, request, response)
+		if err == nil {
+			t.record(id, sent, request, response, disk)
+			return nil
+		}
+		t.forget(id)
+		if isHeartbeat(request) || !t.awaitReturn(id, request.Term) {
 			return err
 		}
+		// Much may have been committed since, so this no longer catches it up.
+		request.LeaderCommitIndex = 0
 	}
 }
 
@@ -121,17 +135,25 @@ func catchesUp(request *raft.AppendEntriesRequest) bool {
 	return request.LeaderCommitIndex > 0 && request.PrevLogEntry+uint64(len(request.Entries)) >= request.LeaderCommitIndex
 }
 
-func (t *transport) record(id raft.ServerID, answered, caughtUp bool) {
+// record notes a follower's answer to a request.
+func (t *transport) record(id raft.ServerID, sent time.Time, request *raft.AppendEntriesRequest, response *raft.AppendEntriesResponse, disk *peerv1.Disk) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	switch {
-	case !answered:
-		delete(t.contacts, id)
-	case caughtUp:
-		t.contacts[id] = contact{true, time.Now()}
-	default:
-		t.contacts[id] = contact{true, t.contacts[id].caughtUp}
+	c := t.contacts[id]
+	c.answers, c.disk = true, disk
+	if response.Success && catchesUp(request) {
+		c.caughtUp = time.Now()
 	}
+	if response.Term == request.Term && sent.After(c.heeded) {
+		c.heeded, c.term = sent, request.Term
+	}
+	t.contacts[id] = c
+}
+
+func (t *transport) forget(id raft.ServerID) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	delete(t.contacts, id)
 }
 
 func (t *transport) contact(id string) contact {
@@ -140,25 +162,26 @@ func (t *transport) contact(id string) contact {
 	return t.contacts[raft.ServerID(id)]
 }
 
-func (t *transport) deliver(id raft.ServerID, to raft.ServerAddress, kind peerv1.Kind, request, response raft.WithRPCHeader) error {
+// deliver fills in response, and returns what the receiver said of its disk.
+func (t *transport) deliver(id raft.ServerID, to raft.ServerAddress, kind peerv1.Kind, request, response raft.WithRPCHeader) (*peerv1.Disk, error) {
 	client, envelope, err := t.prepare(id, to, request)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	ctx, cancel := t.timeToSend(int64(len(envelope.GetMessage())))
 	defer cancel()
 	answer, err := client.Deliver(ctx, &peerv1.DeliverRequest{Kind: kind, Envelope: envelope})
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return t.decode(answer.GetMessage(), response)
+	return answer.GetDisk(), t.decode(answer.GetMessage(), response)
 }
 
 // InstallSnapshot, like AppendEntries, waits for a follower that is away.
 func (t *transport) InstallSnapshot(id raft.ServerID, to raft.ServerAddress, request *raft.InstallSnapshotRequest, response *raft.InstallSnapshotResponse, data io.Reader) error {
 	err := t.sendSnapshot(id, to, request, response, data)
 	if err != nil {
-		t.record(id, false, false)
+		t.forget(id)
 		t.awaitReturn(id, request.Term)
 	}
 	return err
@@ -193,6 +216,9 @@ func (t *transport) sendSnapshot(id raft.ServerID, to raft.ServerAddress, reques
 func (t *transport) prepare(id raft.ServerID, to raft.ServerAddress, request raft.WithRPCHeader) (peerv1.RaftServiceClient, *peerv1.Envelope, error) {
 	if (seat{id: string(id)}).vacant() {
 		return nil, nil, errVacant
+	}
+	if err := t.node.withdrawn(); err != nil {
+		return nil, nil, err
 	}
 	message, err := t.encode(request)
 	if err != nil {

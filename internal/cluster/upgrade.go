@@ -32,8 +32,8 @@ func (s sighting) format() int32 { return max(1, s.GetFormatVersion()) }
 // run an older release, it returns their addresses, and no task may be run.
 func (n *Node) BeginTerm(ctx context.Context, engine int32) (awaited []string, err error) {
 	err = n.change(ctx, func(ctx context.Context) error {
-		// The barrier brings the state's format up to date.
-		if err := n.Barrier(ctx); err != nil {
+		// The flush brings the state's format up to date.
+		if err := n.flush(ctx); err != nil {
 			return err
 		}
 		term := &storev1.BeginTerm{}
@@ -72,7 +72,7 @@ func (n *Node) outdated() seats {
 func (n *Node) checkRelease(ctx context.Context, newcomer sighting) error {
 	if newcomer.format() < jobs.FormatVersion && n.fsm.format.Load() <= newcomer.format() {
 		// The entry that raises the format may be in the log, and not yet applied.
-		if err := n.Barrier(ctx); err != nil {
+		if err := n.flush(ctx); err != nil {
 			return err
 		}
 	}

@@ -106,6 +106,9 @@ func (c *Coordinator) statusOf(err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, cluster.ErrNotLeader), errors.Is(err, jobs.ErrChunkMissing):
+		if problem := c.node.Problem(); problem != "" {
+			err = fmt.Errorf("%w; %s", err, problem)
+		}
 		redirect := status.New(codes.Unavailable, err.Error())
 		if detailed, err := redirect.WithDetails(&qanatv1.NotLeader{LeaderAddress: c.node.LeaderAddress()}); err == nil {
 			redirect = detailed
@@ -117,7 +120,7 @@ func (c *Coordinator) statusOf(err error) error {
 		code = codes.NotFound
 	case errors.Is(err, jobs.ErrRequestReused):
 		code = codes.AlreadyExists
-	case errors.Is(err, jobs.ErrQueueFull):
+	case errors.Is(err, jobs.ErrQueueFull), errors.Is(err, cluster.ErrNoRoom):
 		code = codes.ResourceExhausted
 	case errors.Is(err, jobs.ErrNotEnded), errors.Is(err, jobs.ErrNoResult):
 		code = codes.FailedPrecondition

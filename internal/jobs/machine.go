@@ -100,12 +100,8 @@ func (m *Machine) Apply(entry []byte) (Change, error) {
 }
 
 func (m *Machine) submit(s *storev1.Submit, now *timestamppb.Timestamp) (Change, error) {
-	hash := sha256.Sum256(s.GetSpec())
-	if first, ok := m.byRequest[request{s.GetTenant(), s.GetRequestId()}]; ok {
-		if !bytes.Equal(first.SpecHash, hash[:]) {
-			return Change{}, fmt.Errorf("request %q: %w", s.GetRequestId(), ErrRequestReused)
-		}
-		return Change{first.Id, AllSearches}, nil
+	if first, err := m.Repeated(s); err != nil || first.JobID != "" {
+		return first, err
 	}
 	if err := m.CheckRoom(s); err != nil {
 		return Change{}, err
@@ -114,6 +110,7 @@ func (m *Machine) submit(s *storev1.Submit, now *timestamppb.Timestamp) (Change,
 		return Change{}, fmt.Errorf("job id %q is taken; submit the job again", s.GetJobId())
 	}
 	m.lastSequence++
+	hash := sha256.Sum256(s.GetSpec())
 	m.add(&job{spec: s.GetSpec(), JobRecord: &storev1.JobRecord{
 		Id:            s.GetJobId(),
 		Tenant:        s.GetTenant(),
@@ -131,6 +128,21 @@ func (m *Machine) submit(s *storev1.Submit, now *timestamppb.Timestamp) (Change,
 	}})
 	return Change{s.GetJobId(), AllSearches}, nil
 }
+
+// Repeated returns the job that a submit's request id has already made, if any.
+func (m *Machine) Repeated(s *storev1.Submit) (Change, error) {
+	first, ok := m.byRequest[request{s.GetTenant(), s.GetRequestId()}]
+	if !ok {
+		return Change{}, nil
+	}
+	if hash := sha256.Sum256(s.GetSpec()); !bytes.Equal(first.SpecHash, hash[:]) {
+		return Change{}, fmt.Errorf("request %q: %w", s.GetRequestId(), ErrRequestReused)
+	}
+	return Change{first.Id, AllSearches}, nil
+}
+
+// Len returns the number of jobs.
+func (m *Machine) Len() int { return len(m.all.jobs) }
 
 func (m *Machine) find(id string) (*job, error) { return m.findOf(AllTenants, id) }
 

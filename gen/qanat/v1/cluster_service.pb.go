@@ -38,6 +38,10 @@ const (
 	MemberHealth_MEMBER_HEALTH_EMPTY MemberHealth = 4
 	// Another coordinator answers at its address.
 	MemberHealth_MEMBER_HEALTH_STRANGER MemberHealth = 5
+	// Its disk hangs or fails, so it neither leads nor votes.
+	MemberHealth_MEMBER_HEALTH_STALLED MemberHealth = 6
+	// Its disk has no room for new jobs.
+	MemberHealth_MEMBER_HEALTH_FULL MemberHealth = 7
 )
 
 // Enum value maps for MemberHealth.
@@ -49,6 +53,8 @@ var (
 		3: "MEMBER_HEALTH_UNREACHABLE",
 		4: "MEMBER_HEALTH_EMPTY",
 		5: "MEMBER_HEALTH_STRANGER",
+		6: "MEMBER_HEALTH_STALLED",
+		7: "MEMBER_HEALTH_FULL",
 	}
 	MemberHealth_value = map[string]int32{
 		"MEMBER_HEALTH_UNSPECIFIED": 0,
@@ -57,6 +63,8 @@ var (
 		"MEMBER_HEALTH_UNREACHABLE": 3,
 		"MEMBER_HEALTH_EMPTY":       4,
 		"MEMBER_HEALTH_STRANGER":    5,
+		"MEMBER_HEALTH_STALLED":     6,
+		"MEMBER_HEALTH_FULL":        7,
 	}
 )
 
@@ -918,14 +926,16 @@ const file_qanat_v1_cluster_service_proto_rawDesc = "" +
 	"\x0eleader_address\x18\x01 \x01(\tR\rleaderAddress\"\x17\n" +
 	"\x15DownloadBackupRequest\".\n" +
 	"\x16DownloadBackupResponse\x12\x14\n" +
-	"\x05chunk\x18\x01 \x01(\fR\x05chunk*\xb7\x01\n" +
+	"\x05chunk\x18\x01 \x01(\fR\x05chunk*\xea\x01\n" +
 	"\fMemberHealth\x12\x1d\n" +
 	"\x19MEMBER_HEALTH_UNSPECIFIED\x10\x00\x12\x19\n" +
 	"\x15MEMBER_HEALTH_HEALTHY\x10\x01\x12\x19\n" +
 	"\x15MEMBER_HEALTH_LAGGING\x10\x02\x12\x1d\n" +
 	"\x19MEMBER_HEALTH_UNREACHABLE\x10\x03\x12\x17\n" +
 	"\x13MEMBER_HEALTH_EMPTY\x10\x04\x12\x1a\n" +
-	"\x16MEMBER_HEALTH_STRANGER\x10\x052\xb8\x03\n" +
+	"\x16MEMBER_HEALTH_STRANGER\x10\x05\x12\x19\n" +
+	"\x15MEMBER_HEALTH_STALLED\x10\x06\x12\x16\n" +
+	"\x12MEMBER_HEALTH_FULL\x10\a2\xb8\x03\n" +
 	"\x0eClusterService\x12Y\n" +
 	"\x10GetClusterStatus\x12!.qanat.v1.GetClusterStatusRequest\x1a\".qanat.v1.GetClusterStatusResponse\x12D\n" +
 	"\tAddMember\x12\x1a.qanat.v1.AddMemberRequest\x1a\x1b.qanat.v1.AddMemberResponse\x12M\n" +

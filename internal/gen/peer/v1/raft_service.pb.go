@@ -138,6 +138,8 @@ type ProbeResponse struct {
 	LastIndex uint64 `protobuf:"varint,7,opt,name=last_index,json=lastIndex,proto3" json:"last_index,omitempty"`
 	// The raft term that it is in.
 	Term uint64 `protobuf:"varint,8,opt,name=term,proto3" json:"term,omitempty"`
+	// How its disk is faring.
+	Disk *Disk `protobuf:"bytes,10,opt,name=disk,proto3" json:"disk,omitempty"`
 	// The newest stored format that it reads. Zero means 1.
 	FormatVersion int32 `protobuf:"varint,12,opt,name=format_version,json=formatVersion,proto3" json:"format_version,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -230,11 +232,82 @@ func (x *ProbeResponse) GetTerm() uint64 {
 	return 0
 }
 
+func (x *ProbeResponse) GetDisk() *Disk {
+	if x != nil {
+		return x.Disk
+	}
+	return nil
+}
+
 func (x *ProbeResponse) GetFormatVersion() int32 {
 	if x != nil {
 		return x.FormatVersion
 	}
 	return 0
+}
+
+// The disk of a data directory. Coordinators that store format 1 send none.
+type Disk struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What the filesystem has free.
+	FreeBytes int64 `protobuf:"varint,1,opt,name=free_bytes,json=freeBytes,proto3" json:"free_bytes,omitempty"`
+	// The part of that which jobs may take. It is negative once the reserve is in use.
+	RoomBytes int64 `protobuf:"varint,2,opt,name=room_bytes,json=roomBytes,proto3" json:"room_bytes,omitempty"`
+	// How the disk hangs or fails; empty if it does neither.
+	Trouble       string `protobuf:"bytes,3,opt,name=trouble,proto3" json:"trouble,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Disk) Reset() {
+	*x = Disk{}
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Disk) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Disk) ProtoMessage() {}
+
+func (x *Disk) ProtoReflect() protoreflect.Message {
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Disk.ProtoReflect.Descriptor instead.
+func (*Disk) Descriptor() ([]byte, []int) {
+	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Disk) GetFreeBytes() int64 {
+	if x != nil {
+		return x.FreeBytes
+	}
+	return 0
+}
+
+func (x *Disk) GetRoomBytes() int64 {
+	if x != nil {
+		return x.RoomBytes
+	}
+	return 0
+}
+
+func (x *Disk) GetTrouble() string {
+	if x != nil {
+		return x.Trouble
+	}
+	return ""
 }
 
 // A place in a cluster.
@@ -252,7 +325,7 @@ type Seat struct {
 
 func (x *Seat) Reset() {
 	*x = Seat{}
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[2]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -264,7 +337,7 @@ func (x *Seat) String() string {
 func (*Seat) ProtoMessage() {}
 
 func (x *Seat) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[2]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -277,7 +350,7 @@ func (x *Seat) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Seat.ProtoReflect.Descriptor instead.
 func (*Seat) Descriptor() ([]byte, []int) {
-	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{2}
+	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Seat) GetNodeId() string {
@@ -318,7 +391,7 @@ type Envelope struct {
 
 func (x *Envelope) Reset() {
 	*x = Envelope{}
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[3]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -330,7 +403,7 @@ func (x *Envelope) String() string {
 func (*Envelope) ProtoMessage() {}
 
 func (x *Envelope) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[3]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -343,7 +416,7 @@ func (x *Envelope) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Envelope.ProtoReflect.Descriptor instead.
 func (*Envelope) Descriptor() ([]byte, []int) {
-	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{3}
+	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Envelope) GetClusterId() string {
@@ -387,7 +460,7 @@ type DeliverRequest struct {
 
 func (x *DeliverRequest) Reset() {
 	*x = DeliverRequest{}
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[4]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -399,7 +472,7 @@ func (x *DeliverRequest) String() string {
 func (*DeliverRequest) ProtoMessage() {}
 
 func (x *DeliverRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[4]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -412,7 +485,7 @@ func (x *DeliverRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeliverRequest.ProtoReflect.Descriptor instead.
 func (*DeliverRequest) Descriptor() ([]byte, []int) {
-	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{4}
+	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *DeliverRequest) GetKind() Kind {
@@ -433,14 +506,16 @@ func (x *DeliverRequest) GetEnvelope() *Envelope {
 type DeliverResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Raft's answer, in MessagePack.
-	Message       []byte `protobuf:"bytes,1,opt,name=message,proto3" json:"message,omitempty"`
+	Message []byte `protobuf:"bytes,1,opt,name=message,proto3" json:"message,omitempty"`
+	// How the receiver's disk is faring.
+	Disk          *Disk `protobuf:"bytes,10,opt,name=disk,proto3" json:"disk,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *DeliverResponse) Reset() {
 	*x = DeliverResponse{}
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[5]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -452,7 +527,7 @@ func (x *DeliverResponse) String() string {
 func (*DeliverResponse) ProtoMessage() {}
 
 func (x *DeliverResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[5]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -465,12 +540,19 @@ func (x *DeliverResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeliverResponse.ProtoReflect.Descriptor instead.
 func (*DeliverResponse) Descriptor() ([]byte, []int) {
-	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{5}
+	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *DeliverResponse) GetMessage() []byte {
 	if x != nil {
 		return x.Message
+	}
+	return nil
+}
+
+func (x *DeliverResponse) GetDisk() *Disk {
+	if x != nil {
+		return x.Disk
 	}
 	return nil
 }
@@ -488,7 +570,7 @@ type InstallSnapshotRequest struct {
 
 func (x *InstallSnapshotRequest) Reset() {
 	*x = InstallSnapshotRequest{}
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[6]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -500,7 +582,7 @@ func (x *InstallSnapshotRequest) String() string {
 func (*InstallSnapshotRequest) ProtoMessage() {}
 
 func (x *InstallSnapshotRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[6]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -513,7 +595,7 @@ func (x *InstallSnapshotRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InstallSnapshotRequest.ProtoReflect.Descriptor instead.
 func (*InstallSnapshotRequest) Descriptor() ([]byte, []int) {
-	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{6}
+	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *InstallSnapshotRequest) GetEnvelope() *Envelope {
@@ -541,7 +623,7 @@ type InstallSnapshotResponse struct {
 
 func (x *InstallSnapshotResponse) Reset() {
 	*x = InstallSnapshotResponse{}
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[7]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -553,7 +635,7 @@ func (x *InstallSnapshotResponse) String() string {
 func (*InstallSnapshotResponse) ProtoMessage() {}
 
 func (x *InstallSnapshotResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[7]
+	mi := &file_qanat_peer_v1_raft_service_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -566,7 +648,7 @@ func (x *InstallSnapshotResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InstallSnapshotResponse.ProtoReflect.Descriptor instead.
 func (*InstallSnapshotResponse) Descriptor() ([]byte, []int) {
-	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{7}
+	return file_qanat_peer_v1_raft_service_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *InstallSnapshotResponse) GetMessage() []byte {
@@ -581,7 +663,7 @@ var File_qanat_peer_v1_raft_service_proto protoreflect.FileDescriptor
 const file_qanat_peer_v1_raft_service_proto_rawDesc = "" +
 	"\n" +
 	" qanat/peer/v1/raft_service.proto\x12\rqanat.peer.v1\"\x0e\n" +
-	"\fProbeRequest\"\x92\x02\n" +
+	"\fProbeRequest\"\xbb\x02\n" +
 	"\rProbeResponse\x12\x17\n" +
 	"\anode_id\x18\x01 \x01(\tR\x06nodeId\x12\x1d\n" +
 	"\n" +
@@ -592,8 +674,16 @@ const file_qanat_peer_v1_raft_service_proto_rawDesc = "" +
 	"\x05leads\x18\x06 \x01(\bR\x05leads\x12\x1d\n" +
 	"\n" +
 	"last_index\x18\a \x01(\x04R\tlastIndex\x12\x12\n" +
-	"\x04term\x18\b \x01(\x04R\x04term\x12%\n" +
-	"\x0eformat_version\x18\f \x01(\x05R\rformatVersion\"O\n" +
+	"\x04term\x18\b \x01(\x04R\x04term\x12'\n" +
+	"\x04disk\x18\n" +
+	" \x01(\v2\x13.qanat.peer.v1.DiskR\x04disk\x12%\n" +
+	"\x0eformat_version\x18\f \x01(\x05R\rformatVersion\"^\n" +
+	"\x04Disk\x12\x1d\n" +
+	"\n" +
+	"free_bytes\x18\x01 \x01(\x03R\tfreeBytes\x12\x1d\n" +
+	"\n" +
+	"room_bytes\x18\x02 \x01(\x03R\troomBytes\x12\x18\n" +
+	"\atrouble\x18\x03 \x01(\tR\atrouble\"O\n" +
 	"\x04Seat\x12\x17\n" +
 	"\anode_id\x18\x01 \x01(\tR\x06nodeId\x12\x18\n" +
 	"\aaddress\x18\x02 \x01(\tR\aaddress\x12\x14\n" +
@@ -606,9 +696,11 @@ const file_qanat_peer_v1_raft_service_proto_rawDesc = "" +
 	"\amessage\x18\x04 \x01(\fR\amessage\"n\n" +
 	"\x0eDeliverRequest\x12'\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x13.qanat.peer.v1.KindR\x04kind\x123\n" +
-	"\benvelope\x18\x02 \x01(\v2\x17.qanat.peer.v1.EnvelopeR\benvelope\"+\n" +
+	"\benvelope\x18\x02 \x01(\v2\x17.qanat.peer.v1.EnvelopeR\benvelope\"T\n" +
 	"\x0fDeliverResponse\x12\x18\n" +
-	"\amessage\x18\x01 \x01(\fR\amessage\"c\n" +
+	"\amessage\x18\x01 \x01(\fR\amessage\x12'\n" +
+	"\x04disk\x18\n" +
+	" \x01(\v2\x13.qanat.peer.v1.DiskR\x04disk\"c\n" +
 	"\x16InstallSnapshotRequest\x123\n" +
 	"\benvelope\x18\x01 \x01(\v2\x17.qanat.peer.v1.EnvelopeR\benvelope\x12\x14\n" +
 	"\x05chunk\x18\x02 \x01(\fR\x05chunk\"3\n" +
@@ -638,34 +730,37 @@ func file_qanat_peer_v1_raft_service_proto_rawDescGZIP() []byte {
 }
 
 var file_qanat_peer_v1_raft_service_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_qanat_peer_v1_raft_service_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_qanat_peer_v1_raft_service_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_qanat_peer_v1_raft_service_proto_goTypes = []any{
 	(Kind)(0),                       // 0: qanat.peer.v1.Kind
 	(*ProbeRequest)(nil),            // 1: qanat.peer.v1.ProbeRequest
 	(*ProbeResponse)(nil),           // 2: qanat.peer.v1.ProbeResponse
-	(*Seat)(nil),                    // 3: qanat.peer.v1.Seat
-	(*Envelope)(nil),                // 4: qanat.peer.v1.Envelope
-	(*DeliverRequest)(nil),          // 5: qanat.peer.v1.DeliverRequest
-	(*DeliverResponse)(nil),         // 6: qanat.peer.v1.DeliverResponse
-	(*InstallSnapshotRequest)(nil),  // 7: qanat.peer.v1.InstallSnapshotRequest
-	(*InstallSnapshotResponse)(nil), // 8: qanat.peer.v1.InstallSnapshotResponse
+	(*Disk)(nil),                    // 3: qanat.peer.v1.Disk
+	(*Seat)(nil),                    // 4: qanat.peer.v1.Seat
+	(*Envelope)(nil),                // 5: qanat.peer.v1.Envelope
+	(*DeliverRequest)(nil),          // 6: qanat.peer.v1.DeliverRequest
+	(*DeliverResponse)(nil),         // 7: qanat.peer.v1.DeliverResponse
+	(*InstallSnapshotRequest)(nil),  // 8: qanat.peer.v1.InstallSnapshotRequest
+	(*InstallSnapshotResponse)(nil), // 9: qanat.peer.v1.InstallSnapshotResponse
 }
 var file_qanat_peer_v1_raft_service_proto_depIdxs = []int32{
-	3, // 0: qanat.peer.v1.ProbeResponse.seats:type_name -> qanat.peer.v1.Seat
-	0, // 1: qanat.peer.v1.DeliverRequest.kind:type_name -> qanat.peer.v1.Kind
-	4, // 2: qanat.peer.v1.DeliverRequest.envelope:type_name -> qanat.peer.v1.Envelope
-	4, // 3: qanat.peer.v1.InstallSnapshotRequest.envelope:type_name -> qanat.peer.v1.Envelope
-	1, // 4: qanat.peer.v1.RaftService.Probe:input_type -> qanat.peer.v1.ProbeRequest
-	5, // 5: qanat.peer.v1.RaftService.Deliver:input_type -> qanat.peer.v1.DeliverRequest
-	7, // 6: qanat.peer.v1.RaftService.InstallSnapshot:input_type -> qanat.peer.v1.InstallSnapshotRequest
-	2, // 7: qanat.peer.v1.RaftService.Probe:output_type -> qanat.peer.v1.ProbeResponse
-	6, // 8: qanat.peer.v1.RaftService.Deliver:output_type -> qanat.peer.v1.DeliverResponse
-	8, // 9: qanat.peer.v1.RaftService.InstallSnapshot:output_type -> qanat.peer.v1.InstallSnapshotResponse
-	7, // [7:10] is the sub-list for method output_type
-	4, // [4:7] is the sub-list for method input_type
-	4, // [4:4] is the sub-list for extension type_name
-	4, // [4:4] is the sub-list for extension extendee
-	0, // [0:4] is the sub-list for field type_name
+	4, // 0: qanat.peer.v1.ProbeResponse.seats:type_name -> qanat.peer.v1.Seat
+	3, // 1: qanat.peer.v1.ProbeResponse.disk:type_name -> qanat.peer.v1.Disk
+	0, // 2: qanat.peer.v1.DeliverRequest.kind:type_name -> qanat.peer.v1.Kind
+	5, // 3: qanat.peer.v1.DeliverRequest.envelope:type_name -> qanat.peer.v1.Envelope
+	3, // 4: qanat.peer.v1.DeliverResponse.disk:type_name -> qanat.peer.v1.Disk
+	5, // 5: qanat.peer.v1.InstallSnapshotRequest.envelope:type_name -> qanat.peer.v1.Envelope
+	1, // 6: qanat.peer.v1.RaftService.Probe:input_type -> qanat.peer.v1.ProbeRequest
+	6, // 7: qanat.peer.v1.RaftService.Deliver:input_type -> qanat.peer.v1.DeliverRequest
+	8, // 8: qanat.peer.v1.RaftService.InstallSnapshot:input_type -> qanat.peer.v1.InstallSnapshotRequest
+	2, // 9: qanat.peer.v1.RaftService.Probe:output_type -> qanat.peer.v1.ProbeResponse
+	7, // 10: qanat.peer.v1.RaftService.Deliver:output_type -> qanat.peer.v1.DeliverResponse
+	9, // 11: qanat.peer.v1.RaftService.InstallSnapshot:output_type -> qanat.peer.v1.InstallSnapshotResponse
+	9, // [9:12] is the sub-list for method output_type
+	6, // [6:9] is the sub-list for method input_type
+	6, // [6:6] is the sub-list for extension type_name
+	6, // [6:6] is the sub-list for extension extendee
+	0, // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_qanat_peer_v1_raft_service_proto_init() }
@@ -679,7 +774,7 @@ func file_qanat_peer_v1_raft_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_qanat_peer_v1_raft_service_proto_rawDesc), len(file_qanat_peer_v1_raft_service_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   8,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -34,12 +34,16 @@ func (r rig) failover(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		fmt.Println("| The leader gets | Least, s | Median, s | Most, s | Load |\n|---|---|---|---|---|")
-		for _, d := range []death{
+		deaths := []death{
 			{"SIGTERM", (*testbed.Node).Terminate, (*testbed.Node).Start},
 			{"SIGKILL", (*testbed.Node).Kill, (*testbed.Node).Start},
-			{"SIGSTOP", (*testbed.Node).Freeze, (*testbed.Node).Thaw},
-		} {
+			{"SIGSTOP, as when its machine vanishes", (*testbed.Node).Freeze, (*testbed.Node).Thaw},
+		}
+		if r.disks {
+			deaths = append(deaths, death{"A disk that hangs", (*testbed.Node).StallDisk, (*testbed.Node).ResumeDisk})
+		}
+		fmt.Println("| The leader gets | Least, s | Median, s | Most, s | Load |\n|---|---|---|---|---|")
+		for _, d := range deaths {
 			seconds := make([]float64, r.trials)
 			for i := range seconds {
 				gap, err := r.timeFailover(ctx, d, ids[0])
@@ -49,7 +53,7 @@ func (r rig) failover(ctx context.Context) error {
 				seconds[i] = gap.Seconds()
 			}
 			slices.Sort(seconds)
-			fmt.Printf("| %s | %.2f | %.2f | %.2f | %s |\n", d.name, seconds[0], seconds[r.trials/2], seconds[r.trials-1], testbed.Load())
+			fmt.Printf("| %s | %.2f | %.2f | %.2f | %s |\n", d.name, seconds[0], (seconds[(r.trials-1)/2]+seconds[r.trials/2])/2, seconds[r.trials-1], testbed.Load())
 		}
 		return nil
 	})

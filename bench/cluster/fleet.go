@@ -5,6 +5,8 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/qanat-project/qanat/e2e/testbed"
@@ -16,65 +18,132 @@ const (
 	// islandsPerSlot leaves each slot a task to begin while its last is recorded.
 	islandsPerSlot = 2
 	warmUp         = 10 * time.Second
+	soakWindows    = 5
+	// manyEpochs a second are what the fleet's costs are multiplied out to.
+	manyEpochs = 10_000
 )
+
+// window is what was seen of the cluster over some time. Writes, memory and disk
+// are those of the coordinator that had the most.
+type window struct {
+	stateSize                 int
+	seconds, epochs, busy     float64 // busy is the share of the slots' time
+	leader, follower, largest usage
+	leaderName, load          string
+}
+
+func (w window) rate() float64 { return w.epochs / w.seconds }
 
 // fleet measures how busy many simulated workers are kept, with each size of state.
 func (r rig) fleet(ctx context.Context) error {
-	fmt.Println(fleetHeader)
-	if err := r.observeFleet(ctx, memeticStateSize, 1); err != nil {
-		return err
+	var windows []window
+	for _, stateSize := range []int{memeticStateSize, deStateSize} {
+		seen, err := r.observeFleet(ctx, stateSize, 1, r.window)
+		if err != nil {
+			return err
+		}
+		windows = append(windows, seen...)
 	}
-	return r.observeFleet(ctx, deStateSize, 1)
+	fmt.Println("| State, kB | Busy, % | Epochs/s | Leader, cores | Follower, cores | Leader, ms an epoch | Written, MB/s | Memory, MB | Disk, MB | Load |")
+	fmt.Println("|---|---|---|---|---|---|---|---|---|---|")
+	for _, w := range windows {
+		fmt.Printf("| %d | %.1f | %.0f | %.2f | %.2f | %.1f | %.0f | %.0f | %.0f | %s |\n",
+			w.stateSize/1000, 100*w.busy, w.rate(), w.leader.cpuSeconds/w.seconds, w.follower.cpuSeconds/w.seconds,
+			1000*w.leader.cpuSeconds/w.epochs, w.largest.writtenMB/w.seconds, w.largest.memoryMB, w.largest.diskMB, w.load)
+	}
+
+	heading(windows, "For 10,000 epochs a second", func(w window) string { return fmt.Sprintf("%d kB", w.stateSize/1000) })
+	row(windows, "The leader's cores, which any coordinator may need", 0, func(w window) float64 { return manyEpochs * w.leader.cpuSeconds / w.epochs })
+	row(windows, "A follower's cores", 0, func(w window) float64 { return manyEpochs * w.follower.cpuSeconds / w.epochs })
+	row(windows, "Synced writes at each coordinator, MB/s", 0, func(w window) float64 { return manyEpochs * w.largest.writtenMB / w.epochs })
+	row(windows, "Sent by the leader (each state to two followers and a worker), Gbit/s", 1, func(w window) float64 {
+		return manyEpochs * 3 * 8 * float64(w.stateSize+genesSize) / 1e9
+	})
+	row(windows, "Memory for 20,000 islands, GB", 0, func(w window) float64 { return manyEpochs * w.largest.memoryMB / 1000 / float64(r.workers*r.slots) })
+	row(windows, "Epochs a second of a leader that keeps to two cores", 0, func(w window) float64 { return 2 * w.epochs / w.leader.cpuSeconds })
+	return nil
 }
 
 // soak follows the coordinators' memory and disk through a long run of the fleet.
 func (r rig) soak(ctx context.Context) error {
-	fmt.Println(fleetHeader)
-	return r.observeFleet(ctx, memeticStateSize, max(1, int(r.soakDuration/r.window)))
+	windows, err := r.observeFleet(ctx, memeticStateSize, soakWindows, r.soakDuration/soakWindows)
+	if err != nil {
+		return err
+	}
+	var epochs, writtenMB float64
+	var leaders []string
+	for _, w := range windows {
+		epochs, writtenMB, leaders = epochs+w.epochs, writtenMB+w.largest.writtenMB, append(leaders, w.leaderName)
+	}
+	fmt.Printf("%d workers ran %.0f epochs of %d kB in %s, with %d changes of leader between windows. A coordinator wrote %.1f GB. Load: %s\n",
+		r.workers, epochs, memeticStateSize/1000, r.soakDuration, len(slices.Compact(leaders))-1, writtenMB/1000, testbed.Load())
+	var until time.Duration
+	heading(windows, "Until", func(window) string {
+		until += r.soakDuration / soakWindows
+		return until.String()
+	})
+	row(windows, "Busy, %", 1, func(w window) float64 { return 100 * w.busy })
+	row(windows, "Memory, MB", 0, func(w window) float64 { return w.largest.memoryMB })
+	row(windows, "Disk, MB", 0, func(w window) float64 { return w.largest.diskMB })
+	return nil
 }
 
-// observeFleet prints a line for each window, and then cancels its jobs.
-func (r rig) observeFleet(ctx context.Context, stateSize, windows int) error {
+// heading begins a table with a column for each window.
+func heading(windows []window, name string, title func(window) string) {
+	fmt.Printf("\n| %s |", name)
+	for _, w := range windows {
+		fmt.Printf(" %s |", title(w))
+	}
+	fmt.Printf("\n%s|\n", strings.Repeat("|---", len(windows)+1))
+}
+
+func row(windows []window, name string, decimals int, value func(window) float64) {
+	fmt.Printf("| %s |", name)
+	for _, w := range windows {
+		fmt.Printf(" %.*f |", decimals, value(w))
+	}
+	fmt.Println()
+}
+
+// observeFleet runs jobs through some windows, and then cancels them.
+func (r rig) observeFleet(ctx context.Context, stateSize, count int, length time.Duration) (windows []window, err error) {
 	s := newSimulation(fleetEpoch, stateSize)
-	return r.simulate(ctx, s, r.workers, r.slots, func(ctx context.Context) error {
+	err = r.simulate(ctx, s, r.workers, r.slots, func(ctx context.Context) error {
 		islands := islandsPerSlot * r.workers * r.slots
 		ids, err := r.submitEndless(ctx, (islands+islandsPerJob-1)/islandsPerJob, islandsPerJob)
 		if err != nil {
 			return err
 		}
 		testbed.Pause(ctx, warmUp)
-		for i := range windows {
-			if err := r.observeWindow(ctx, s, time.Duration(i+1)*r.window); err != nil {
+		for range count {
+			w, err := r.observeWindow(ctx, s, length)
+			if err != nil {
 				return err
 			}
+			windows = append(windows, w)
 		}
 		return r.windUp(ctx, ids)
 	})
+	return windows, err
 }
 
-const fleetHeader = "| Until | State, kB | Busy, % | Epochs/s | Leader, cores | Follower, cores | Written, MB/s | Memory, MB | Disk, MB | Leader | Load |\n" +
-	"|---|---|---|---|---|---|---|---|---|---|---|"
-
-// observeWindow counts a slot as busy only while it runs an epoch for the first
-// time. Writes, memory and disk are those of the coordinator that had the most.
-func (r rig) observeWindow(ctx context.Context, s *simulation, until time.Duration) error {
+// observeWindow counts a slot as busy only while it runs an epoch for the first time.
+func (r rig) observeWindow(ctx context.Context, s *simulation, length time.Duration) (window, error) {
 	leader, err := r.AwaitLeader(ctx, r.Coordinators...)
 	if err != nil {
-		return err
+		return window{}, err
 	}
 	began, before := time.Now(), s.epochs()
-	used, err := observe(ctx, append([]*testbed.Node{leader}, r.Besides(leader)...), r.window)
+	used, err := observe(ctx, append([]*testbed.Node{leader}, r.Besides(leader)...), length)
 	if err != nil {
-		return err
+		return window{}, err
 	}
-	seconds := time.Since(began).Seconds()
-	rate := float64(s.epochs()-before) / seconds
-	most := used[0].most(used[1]).most(used[2])
-	fmt.Printf("| %s | %d | %.1f | %.0f | %.2f | %.2f | %.1f | %.0f | %.0f | %s | %s |\n",
-		until, s.stateSize/1000, 100*rate*s.epoch.Seconds()/float64(r.workers*r.slots), rate,
-		used[0].cpuSeconds/seconds, used[1].most(used[2]).cpuSeconds/seconds,
-		most.writtenMB/seconds, most.memoryMB, most.diskMB, leader.Name, testbed.Load())
-	return nil
+	w := window{
+		stateSize: s.stateSize, seconds: time.Since(began).Seconds(), epochs: float64(s.epochs() - before),
+		leader: used[0], follower: used[1].most(used[2]), leaderName: leader.Name, load: testbed.Load(),
+	}
+	w.largest, w.busy = w.leader.most(w.follower), w.rate()*s.epoch.Seconds()/float64(r.workers*r.slots)
+	return w, nil
 }
 
 // windUp cancels and deletes jobs, and checks that each had been making progress.

@@ -5,7 +5,8 @@
 //
 //	go run ./bench/cluster [flags] [failover] [burst] [fleet] [soak]
 //
-// With no names it runs all four, each on a cluster of its own.
+// With no names it runs all four, each on a cluster of its own. Each prints its
+// tables as that page has them.
 package main
 
 import (
@@ -29,6 +30,7 @@ const hangLimit = 10 * time.Minute
 // settings are the flags.
 type settings struct {
 	bin, examples        string
+	disks                bool
 	trials, jobs         int
 	workers, slots       int
 	window, soakDuration time.Duration
@@ -44,6 +46,7 @@ type rig struct {
 // measurement is one thing to measure.
 type measurement struct {
 	realWorkers int
+	volumes     bool
 	run         func(rig, context.Context) error
 }
 
@@ -52,10 +55,11 @@ func main() {
 	flag.StringVar(&s.bin, "bin", "", "a `folder` of binaries to measure, in place of this tree's")
 	flag.StringVar(&s.examples, "examples", "examples", "the `folder` of the shipped examples")
 	flag.IntVar(&s.trials, "trials", 10, "failover: how many times the leader dies in each way")
+	flag.BoolVar(&s.disks, "disks", false, "failover: stall the leader's disk too; needs root, mkfs.ext4 and fsfreeze")
 	flag.IntVar(&s.jobs, "jobs", 1000, "burst: how many jobs to submit at once")
 	flag.IntVar(&s.workers, "workers", 500, "fleet, soak: how many workers to simulate")
 	flag.IntVar(&s.slots, "slots", 1, "fleet, soak: the slots of each")
-	flag.DurationVar(&s.window, "window", time.Minute, "fleet, soak: how long to measure for each line")
+	flag.DurationVar(&s.window, "window", 40*time.Second, "fleet: how long to measure each size of state")
 	flag.DurationVar(&s.soakDuration, "soak", 15*time.Minute, "soak: how long to run")
 	flag.Parse()
 	log.SetFlags(0)
@@ -72,7 +76,7 @@ func run(s settings, names []string) error {
 		names = []string{"failover", "burst", "fleet", "soak"}
 	}
 	measurements := map[string]measurement{
-		"failover": {run: rig.failover},
+		"failover": {run: rig.failover, volumes: s.disks},
 		"burst":    {run: rig.burst, realWorkers: 2},
 		"fleet":    {run: rig.fleet},
 		"soak":     {run: rig.soak},
@@ -112,7 +116,7 @@ func (m measurement) take(ctx context.Context, s settings) (err error) {
 		return err
 	}
 	r := rig{settings: s}
-	if r.Cluster, err = testbed.Start(ctx, testbed.Config{Bin: s.bin, Dir: dir, Workers: m.realWorkers}); err == nil {
+	if r.Cluster, err = testbed.Start(ctx, testbed.Config{Bin: s.bin, Dir: dir, Workers: m.realWorkers, Volumes: m.volumes}); err == nil {
 		if r.client, err = r.Client(r.Coordinators...); err == nil {
 			err = errors.Join(m.run(r, ctx), r.client.Close())
 		}

@@ -5,8 +5,6 @@ package main
 import (
 	"context"
 	"errors"
-	"io/fs"
-	"path/filepath"
 	"time"
 
 	"github.com/prometheus/procfs"
@@ -62,22 +60,9 @@ func sample(ctx context.Context, n *testbed.Node) (usage, error) {
 	}
 	stat, statErr := process.Stat()
 	io, ioErr := process.IO()
-	disk, diskErr := folderSize(n.DataDir)
+	disk, diskErr := n.DataBytes()
 	return usage{
 		cpuSeconds: stat.CPUTime(), writtenMB: float64(io.WriteBytes) / megabyte,
 		memoryMB: float64(stat.ResidentMemory()) / megabyte, diskMB: float64(disk) / megabyte,
 	}, errors.Join(statErr, ioErr, diskErr)
-}
-
-// folderSize passes over files that vanish as it goes, as old snapshots do.
-func folderSize(dir string) (size int64, err error) {
-	err = filepath.Walk(dir, func(_ string, info fs.FileInfo, err error) error {
-		if err == nil {
-			size += info.Size()
-		} else if !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-		return nil
-	})
-	return size, err
 }

@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"regexp"
+	"slices"
 
 	"github.com/qanat-project/qanat/e2e/testbed"
 )
@@ -26,13 +28,19 @@ type fault struct {
 	harm, repair action
 	// deposes is set where the other coordinators must carry on without the leader.
 	deposes bool
+	// meanwhile, if set, checks the cluster while the fault lasts. So many spare
+	// jobs are finished for it beforehand.
+	meanwhile func(context.Context, scene) error
+	spares    int
 }
 
-func theLeader(t target) []*testbed.Node  { return []*testbed.Node{t.leader} }
-func aFollower(t target) []*testbed.Node  { return []*testbed.Node{t.follower} }
-func aMajority(t target) []*testbed.Node  { return []*testbed.Node{t.leader, t.follower} }
-func aWorker(t target) []*testbed.Node    { return []*testbed.Node{t.worker} }
-func everything(t target) []*testbed.Node { return t.cluster.Nodes() }
+func theLeader(t target) []*testbed.Node       { return []*testbed.Node{t.leader} }
+func aFollower(t target) []*testbed.Node       { return []*testbed.Node{t.follower} }
+func aMajority(t target) []*testbed.Node       { return []*testbed.Node{t.leader, t.follower} }
+func aWorker(t target) []*testbed.Node         { return []*testbed.Node{t.worker} }
+func allCoordinators(t target) []*testbed.Node { return t.cluster.Coordinators }
+func nobody(target) []*testbed.Node            { return nil }
+func everything(t target) []*testbed.Node      { return t.cluster.Nodes() }
 
 func processFaults() []fault {
 	kill, terminate, start := (*testbed.Node).Kill, (*testbed.Node).Terminate, (*testbed.Node).Start
@@ -69,16 +77,27 @@ func partitions(cluster *testbed.Cluster) []fault {
 	peers := ignoring(cluster.Besides)
 	onePeer := ignoring(func(n *testbed.Node) []*testbed.Node { return cluster.Besides(n)[:1] })
 	all := ignoring(func(*testbed.Node) []*testbed.Node { return cluster.Nodes() })
-	coordinators := func(t target) []*testbed.Node { return t.cluster.Coordinators }
 	heed := (*testbed.Node).Heed
 	return []fault{
 		{name: "cut the leader from its peers", victims: theLeader, harm: peers, repair: heed, deposes: true},
 		{name: "cut the leader from its peers and workers", victims: theLeader, harm: all, repair: heed, deposes: true},
 		{name: "cut the leader from one peer", victims: theLeader, harm: onePeer, repair: heed},
 		{name: "cut a follower from its peers", victims: aFollower, harm: peers, repair: heed},
-		{name: "cut every coordinator from its peers", victims: coordinators, harm: peers, repair: heed},
+		{name: "cut every coordinator from its peers", victims: allCoordinators, harm: peers, repair: heed},
 		{name: "cut off a worker", victims: aWorker, harm: all, repair: heed},
 	}
+}
+
+// kinds returns the faults that the flags allow and ask for.
+func kinds(cluster *testbed.Cluster, only *regexp.Regexp) []fault {
+	all := processFaults()
+	if *containers {
+		all = append(all, partitions(cluster)...)
+	}
+	if *disks {
+		all = append(all, diskFaults()...)
+	}
+	return slices.DeleteFunc(all, func(f fault) bool { return !only.MatchString(f.name) })
 }
 
 // deal returns so many faults, going through the kinds in shuffled rounds.

@@ -4,16 +4,20 @@
 // checks that no job is lost, doubled or changed. The seed fixes the faults and
 // their lengths, though not how the processes interleave. The long form is
 //
-//	go test ./e2e/faults -v -timeout 1h -faults 216 -hold 7s -docker -seed 1
+//	go test ./e2e/faults -v -timeout 30m -faults 200 -clusters 4 -hold 7s -docker -disks -seed 1
 package faults
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"os/signal"
+	"regexp"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -25,7 +29,10 @@ import (
 
 var (
 	seed       = flag.Uint64("seed", 1, "the seed of the faults")
-	faultCount = flag.Int("faults", 8, "how many faults to inject")
+	faultCount = flag.Int("faults", 8, "how many faults to inject; 0 for one of each kind")
+	clusters   = flag.Int("clusters", 1, "how many clusters share the faults, side by side")
+	only       = flag.String("only", "", "inject only the kinds whose names match this `regexp`")
+	disks      = flag.Bool("disks", false, "stall and fill the coordinators' disks too; needs Linux, root, mkfs.ext4 and fsfreeze")
 	hold       = flag.Duration("hold", 400*time.Millisecond, "the longest that a fault lasts, after any change of leader that it forces")
 	containers = flag.Bool("docker", false, "run in containers, and partition them too; needs root, nsenter and nft")
 	binaries   = flag.String("bin", "", "a `folder` of static binaries to test, in place of this tree's")
@@ -34,99 +41,70 @@ var (
 const (
 	// hangLimit ends a step that hangs. Nothing asserts how long a step takes.
 	hangLimit = 2 * time.Minute
-	// longestLeadIn is the most time from placing jobs to the fault that they meet.
-	longestLeadIn = 100 * time.Millisecond
-	workers       = 2
+	workers   = 2
 )
 
 func TestNoFaultLosesOrChangesAJob(t *testing.T) {
 	ctx := lifetime(t)
-	cfg := testbed.Config{Bin: *binaries, Dir: evidenceDir(t), Workers: workers, Containers: *containers}
+	cfg := testbed.Config{Bin: *binaries, Workers: workers, Containers: *containers, Volumes: *disks}
 	if cfg.Bin == "" {
 		cfg.Bin = t.TempDir()
 		must(t, testbed.Build(ctx, cfg))
 	}
-	starting, stop := context.WithTimeout(ctx, hangLimit)
-	defer stop()
-	cluster, err := testbed.Start(starting, cfg)
-	must(t, err)
-	defer func() { must(t, cluster.Close()) }()
-
-	using, leave := context.WithCancel(ctx)
-	u := startUsers(using, t, cluster, *seed)
-	dismiss := func() { leave(); u.running.Wait() }
-	defer dismiss()
-
-	s := &storm{cluster: cluster, users: u, random: rand.New(rand.NewPCG(*seed, 0))}
-	kinds := processFaults()
-	if *containers {
-		kinds = append(kinds, partitions(cluster)...)
+	began, local, all := time.Now(), &localRuns{bin: cfg.Bin, dir: t.TempDir(), digests: map[recipe]string{}}, &totals{}
+	var storms sync.WaitGroup
+	var starting sync.Mutex // or two could choose the same addresses
+	for number := range *clusters {
+		storms.Go(func() {
+			t.Run(fmt.Sprint("cluster ", number+1), func(t *testing.T) {
+				cfg := cfg
+				cfg.Dir = evidenceDir(t)
+				limited, stop := context.WithTimeout(ctx, time.Duration(*clusters)*hangLimit)
+				defer stop()
+				starting.Lock()
+				cluster, err := testbed.Start(limited, cfg)
+				starting.Unlock()
+				must(t, err)
+				defer func() { must(t, cluster.Close()) }()
+				checkAlertsHaveTheirMetrics(ctx, t, cluster)
+				u := weather(ctx, t, cluster, number, all)
+				checkJobs(ctx, t, u, local, all)
+				checkHistory(t, u, cfg.Dir, all)
+			})
+		})
 	}
-	for i, f := range deal(kinds, *faultCount, s.random) {
-		t.Logf("%s fault %d: %s", time.Now().Format("15:04:05.000"), i+1, f.name)
-		must(t, s.inject(using, f))
+	storms.Wait()
+	t.Logf("in %s, at a load of %s:\n%s", time.Since(began).Round(time.Second), testbed.Load(), all)
+}
+
+// weather puts a cluster through its share of the faults, and returns its users
+// once all their jobs have ended.
+func weather(ctx context.Context, t *testing.T, cluster *testbed.Cluster, number int, all *totals) *users {
+	names, err := regexp.Compile(*only)
+	must(t, err)
+	chosen := kinds(cluster, names)
+	if len(chosen) == 0 {
+		t.Fatalf("no kind of fault matches %q; some need -docker or -disks", *only)
+	}
+	ownSeed := *seed + uint64(number)<<32
+	using, leave := context.WithCancel(ctx)
+	u := startUsers(using, t, cluster, ownSeed)
+	defer u.running.Wait()
+	defer leave()
+
+	s := &storm{cluster: cluster, users: u, scratch: t.TempDir(), random: rand.New(rand.NewPCG(ownSeed, 0))}
+	faults := deal(chosen, cmp.Or(*faultCount, len(chosen)), rand.New(rand.NewPCG(*seed, math.MaxUint64)))
+	for i := number; i < len(faults); i += *clusters {
+		t.Logf("%s fault %d: %s", time.Now().Format("15:04:05.000"), i+1, faults[i].name)
+		must(t, s.inject(using, faults[i]))
+		all.faults.Add(1)
 	}
 	ending, stop := context.WithTimeout(ctx, hangLimit)
 	defer stop()
 	must(t, u.awaitBacklog(ending, 0))
-	dismiss()
-
-	t.Logf("%d faults, %d of them with jobs unfinished, in %s; load %s", *faultCount, s.midJob, time.Since(u.began).Round(time.Second), testbed.Load())
-	checkJobs(ctx, t, u, &localRuns{bin: cfg.Bin, dir: t.TempDir(), digests: map[recipe]string{}})
-	checkHistory(t, u, cfg.Dir)
-}
-
-// storm injects faults one after another.
-type storm struct {
-	cluster *testbed.Cluster
-	users   *users
-	random  *rand.Rand
-	midJob  int // the faults that came with jobs unfinished
-}
-
-// inject breaks a whole cluster and mends it. Jobs are placed just before the
-// fault and during it, and they last as long as ctx.
-func (s *storm) inject(ctx context.Context, f fault) error {
-	step, stop := context.WithTimeout(ctx, hangLimit)
-	defer stop()
-	if err := s.users.awaitBacklog(step, 2); err != nil {
-		return err
-	}
-	leader, err := s.cluster.AwaitWhole(step)
-	if err != nil {
-		return err
-	}
-	others := s.cluster.Besides(leader)
-	victims := f.victims(target{s.cluster, leader, others[s.random.IntN(len(others))], s.cluster.Workers[s.random.IntN(workers)]})
-
-	s.users.place(ctx)
-	s.users.place(ctx)
-	s.pauseUpTo(step, longestLeadIn)
-	if s.users.unfinished() > 0 {
-		s.midJob++
-	}
-	if err := f.harm.apply(step, victims); err != nil {
-		return err
-	}
-	s.users.place(ctx)
-	if f.deposes {
-		if _, err := s.cluster.AwaitLeader(step, others...); err != nil {
-			return fmt.Errorf("without %s: %w", leader.Name, err)
-		}
-	}
-	s.pauseUpTo(step, *hold)
-	if err := f.repair.apply(step, victims); err != nil {
-		return err
-	}
-	_, err = s.cluster.AwaitWhole(step)
-	return err
-}
-
-// pauseUpTo favours short pauses, so that many faults end while the cluster is
-// still reacting to them.
-func (s *storm) pauseUpTo(ctx context.Context, longest time.Duration) {
-	share := s.random.Float64()
-	testbed.Pause(ctx, time.Duration(share*share*float64(longest)))
+	all.kinds.Store(int64(min(len(chosen), len(faults))))
+	all.midJob.Add(int64(s.midJob))
+	return u
 }
 
 // lifetime ends on a signal, or while there is still time to remove the cluster.

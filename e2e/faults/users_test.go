@@ -32,6 +32,8 @@ const (
 	newestJobs = 4
 	meddlePace = 60 * time.Millisecond
 	callLimit  = 2 * time.Second
+
+	refusalPause = 200 * time.Millisecond
 )
 
 // order is a job as its owner knows it.
@@ -55,6 +57,7 @@ type users struct {
 	orders     []*order
 	history    []porcupine.Operation
 	unanswered int
+	refused    int // the submits that met full disks
 }
 
 // startUsers returns users that stay until ctx ends.
@@ -95,8 +98,12 @@ func (u *users) place(ctx context.Context) {
 }
 
 // own makes one call to submit and one to watch, whatever happens to the cluster.
+// Only a job that is refused for want of room is submitted again.
 func (u *users) own(ctx context.Context, o *order) error {
 	last, err := u.call(ctx, u.owner, submit, o)
+	for refusedForRoom(err) && testbed.Pause(ctx, refusalPause) {
+		last, err = u.call(ctx, u.owner, submit, o)
+	}
 	if err != nil {
 		return err
 	}
@@ -131,7 +138,7 @@ func (u *users) meddle(ctx context.Context, c *client.Client, random *rand.Rand)
 		limited, stop := context.WithTimeout(ctx, callLimit)
 		_, err := u.call(limited, c, v, o)
 		stop()
-		if code := status.Code(err); code != codes.OK && code != codes.DeadlineExceeded && code != codes.Canceled {
+		if code := status.Code(err); code != codes.OK && code != codes.DeadlineExceeded && code != codes.Canceled && !refusedForRoom(err) {
 			u.t.Errorf("%s of job %d: %v", v, o.number, err)
 		}
 	}
@@ -159,7 +166,12 @@ func (u *users) call(ctx context.Context, c *client.Client, v verb, o *order) (s
 	if o.id == "" {
 		o.id = a.id
 	}
-	if a.lost {
+	switch {
+	case refusedForRoom(err) && (!*disks || id != ""):
+		u.t.Errorf("job %d, which had the id %q, was wrongly refused: %v", o.number, id, err)
+	case refusedForRoom(err):
+		u.refused++
+	case a.lost:
 		u.unanswered++
 		operation.Return = never
 	}

@@ -7,6 +7,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"os"
 	"os/exec"
@@ -66,6 +67,10 @@ func (d *docker) freeSubnet(ctx context.Context) (netip.Prefix, error) {
 func (d *docker) allot(context.Context) (address string, err error) {
 	d.last = d.last.Next()
 	return netip.AddrPortFrom(d.last, containerPort).String(), nil
+}
+
+func (d *docker) allotBeside(_ context.Context, n *Node) (address string, err error) {
+	return net.JoinHostPort(n.ip, strconv.Itoa(containerPort+1)), nil
 }
 
 func (d *docker) container(n *Node) string { return d.name + "-" + n.Name }

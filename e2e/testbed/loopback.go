@@ -42,6 +42,10 @@ func (l *loopback) allot(ctx context.Context) (address string, err error) {
 	return "", errors.New("found no free port on loopback")
 }
 
+func (l *loopback) allotBeside(ctx context.Context, _ *Node) (address string, err error) {
+	return l.allot(ctx)
+}
+
 func (l *loopback) install(context.Context, *Node) error { return nil }
 
 func (l *loopback) command(n *Node) *exec.Cmd {

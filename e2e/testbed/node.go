@@ -6,8 +6,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"syscall"
 
 	"google.golang.org/grpc"
@@ -26,6 +28,8 @@ type Node struct {
 
 	site    site
 	ip      string
+	metrics string // the address of --metrics-listen
+	volume  *volume
 	args    []string // the program and its flags
 	conn    *grpc.ClientConn
 	process *exec.Cmd
@@ -80,6 +84,20 @@ func (n *Node) Thaw(ctx context.Context) error { return n.signal(ctx, syscall.SI
 // Wipe empties the disk of a coordinator that is not running.
 func (n *Node) Wipe() error {
 	return errors.Join(os.RemoveAll(n.DataDir), os.Mkdir(n.DataDir, 0o700))
+}
+
+// DataBytes returns the size of a coordinator's files. It passes over those that
+// vanish as it goes, as old snapshots do.
+func (n *Node) DataBytes() (size int64, err error) {
+	err = filepath.Walk(n.DataDir, func(_ string, info fs.FileInfo, err error) error {
+		if err == nil {
+			size += info.Size()
+		} else if !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		return nil
+	})
+	return size, err
 }
 
 func (n *Node) stop(ctx context.Context, signal syscall.Signal) (*os.ProcessState, error) {

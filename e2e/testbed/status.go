@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"net/http"
 	"slices"
 	"time"
 
@@ -47,7 +49,7 @@ func (c *Cluster) dial() error {
 
 // AwaitLeader returns the first of some coordinators to serve a read as the leader.
 func (c *Cluster) AwaitLeader(ctx context.Context, among ...*Node) (found *Node, err error) {
-	err = c.await(ctx, func(ctx context.Context) (err error) {
+	err = c.Await(ctx, func(ctx context.Context) (err error) {
 		found, err = leaderAmong(ctx, among)
 		return err
 	})
@@ -57,15 +59,11 @@ func (c *Cluster) AwaitLeader(ctx context.Context, among ...*Node) (found *Node,
 // AwaitWhole returns the leader, once every coordinator votes and keeps up with
 // it, and every worker has joined it.
 func (c *Cluster) AwaitWhole(ctx context.Context) (found *Node, err error) {
-	err = c.await(ctx, func(ctx context.Context) (err error) {
-		if found, err = leaderAmong(ctx, c.Coordinators); err != nil {
+	err = c.Await(ctx, func(ctx context.Context) (err error) {
+		var status *qanatv1.ClusterStatus
+		if found, status, err = c.status(ctx); err != nil {
 			return err
 		}
-		response, err := qanatv1.NewClusterServiceClient(found.conn).GetClusterStatus(ctx, &qanatv1.GetClusterStatusRequest{})
-		if err != nil {
-			return err
-		}
-		status := response.GetStatus()
 		unfit := slices.ContainsFunc(status.GetMembers(), func(m *qanatv1.Member) bool {
 			return !m.GetVoter() || m.GetHealth() != qanatv1.MemberHealth_MEMBER_HEALTH_HEALTHY
 		})
@@ -75,6 +73,45 @@ func (c *Cluster) AwaitWhole(ctx context.Context) (found *Node, err error) {
 		return nil
 	})
 	return found, err
+}
+
+// AwaitHealth waits for the leader to find a coordinator in some health.
+func (c *Cluster) AwaitHealth(ctx context.Context, n *Node, health qanatv1.MemberHealth) error {
+	return c.Await(ctx, func(ctx context.Context) error {
+		_, status, err := c.status(ctx)
+		if err == nil && !slices.ContainsFunc(status.GetMembers(), func(m *qanatv1.Member) bool { return m.GetAddress() == n.Address && m.GetHealth() == health }) {
+			return fmt.Errorf("%s is not %s: %v", n.Name, health, status)
+		}
+		return err
+	})
+}
+
+// status returns the leader, and its account of the cluster.
+func (c *Cluster) status(ctx context.Context) (*Node, *qanatv1.ClusterStatus, error) {
+	found, err := leaderAmong(ctx, c.Coordinators)
+	if err != nil {
+		return nil, nil, err
+	}
+	response, err := qanatv1.NewClusterServiceClient(found.conn).GetClusterStatus(ctx, &qanatv1.GetClusterStatusRequest{})
+	return found, response.GetStatus(), err
+}
+
+// Page returns a page of a node's --metrics-listen, with an error unless that answers 200.
+func (n *Node) Page(ctx context.Context, path string) (string, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+n.metrics+path, nil)
+	if err != nil {
+		return "", err
+	}
+	response, err := (&http.Transport{DisableKeepAlives: true}).RoundTrip(request) // past any proxy
+	if err != nil {
+		return "", err
+	}
+	defer response.Body.Close()
+	page, err := io.ReadAll(response.Body)
+	if response.StatusCode != http.StatusOK {
+		err = fmt.Errorf("%s answers %s with %s", n.Name, path, response.Status)
+	}
+	return string(page), err
 }
 
 func leaderAmong(ctx context.Context, nodes []*Node) (found *Node, refusals error) {
@@ -88,8 +125,8 @@ func leaderAmong(ctx context.Context, nodes []*Node) (found *Node, refusals erro
 	return nil, refusals
 }
 
-// await polls until a check passes, a node crashes or ctx ends.
-func (c *Cluster) await(ctx context.Context, check func(context.Context) error) error {
+// Await polls until a check passes, a node crashes or ctx ends.
+func (c *Cluster) Await(ctx context.Context, check func(context.Context) error) error {
 	for {
 		for _, n := range c.Nodes() {
 			if err := n.crashed(); err != nil {

@@ -2,7 +2,8 @@
 
 // Package testbed runs three real coordinators and their workers under TLS, for
 // tests and benchmarks to break. It touches only processes that it started, on
-// loopback or in containers on a network that it made.
+// loopback or in containers on a network that it made, and only filesystems that
+// it made.
 package testbed
 
 import (
@@ -36,12 +37,17 @@ type Config struct {
 	Workers int
 	// Containers puts each node in a Docker container, so that it can be cut off.
 	Containers bool
+	// Volumes gives each coordinator a small filesystem, so that it can be stalled
+	// and filled. It needs Linux, root, mkfs.ext4 and fsfreeze.
+	Volumes bool
 }
 
 // site is where nodes run.
 type site interface {
 	// allot returns a host:port for one more node.
 	allot(ctx context.Context) (address string, err error)
+	// allotBeside returns another host:port for a node.
+	allotBeside(ctx context.Context, n *Node) (address string, err error)
 	// install is called once for each node, before its first command.
 	install(ctx context.Context, n *Node) error
 	command(n *Node) *exec.Cmd
@@ -124,13 +130,17 @@ func (c *Cluster) allot(ctx context.Context, program string, count int) ([]*Node
 		if n.ip, _, err = net.SplitHostPort(n.Address); err != nil {
 			return nil, err
 		}
+		if n.metrics, err = c.site.allotBeside(ctx, n); err != nil {
+			return nil, err
+		}
+		n.args = append(n.args, "--metrics-listen", n.metrics)
 		nodes[i] = n
 	}
 	return nodes, nil
 }
 
 // configure completes the command lines, and makes the files that they name.
-func (c *Cluster) configure(ctx context.Context) error {
+func (c *Cluster) configure(ctx context.Context) (err error) {
 	peers := strings.Join(Addresses(c.Coordinators), ",")
 	for _, n := range c.Workers {
 		n.args = append(n.args, "--server", peers, "--slots", "1")
@@ -138,10 +148,16 @@ func (c *Cluster) configure(ctx context.Context) error {
 	var hosts []string
 	for _, n := range c.Coordinators {
 		n.DataDir = filepath.Join(c.cfg.Dir, n.Name)
+		if c.cfg.Volumes {
+			if n.volume, err = mountVolume(ctx, n.DataDir); err != nil {
+				return err
+			}
+			n.DataDir = filepath.Join(n.DataDir, "data")
+		}
 		n.args = append(n.args, "--data-dir", n.DataDir, "--listen", n.Address, "--peers", peers, "--tokens", c.Secret("tokens.txt"))
 		hosts = append(hosts, n.ip)
 	}
-	_, err := run(ctx, filepath.Join(c.cfg.Bin, "qanat"), "certs", "--out", c.Secret(""), "--hosts", strings.Join(slices.Compact(hosts), ","))
+	_, err = run(ctx, filepath.Join(c.cfg.Bin, "qanat"), "certs", "--out", c.Secret(""), "--hosts", strings.Join(slices.Compact(hosts), ","))
 	return err
 }
 
@@ -162,6 +178,9 @@ func (c *Cluster) Close() (err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), closeLimit)
 	defer cancel()
 	for _, n := range c.Nodes() {
+		if n.volume != nil { // first, since a process cannot die in a frozen write
+			err = errors.Join(err, n.volume.close())
+		}
 		if n.conn != nil {
 			err = errors.Join(err, n.conn.Close())
 		}
@@ -191,13 +210,13 @@ func Pause(ctx context.Context, length time.Duration) bool {
 	}
 }
 
-// Load returns the machine's load averages, to go with a measurement.
+// Load returns the machine's one-minute load average, to go with a measurement.
 func Load() string {
 	text, err := os.ReadFile("/proc/loadavg")
 	if err != nil {
 		return "unknown"
 	}
-	return strings.Join(strings.Fields(string(text))[:3], " ")
+	return strings.Fields(string(text))[0]
 }
 
 // run returns a command's output, less the space around it.

@@ -14,7 +14,9 @@ import "C"
 
 import (
 	"fmt"
+	"io"
 	"os"
+	"strings"
 	"unsafe"
 )
 
@@ -27,7 +29,12 @@ type Project struct {
 
 // Open loads the library and opens an input file in it.
 func Open(library, file string) (*Project, error) {
-	names := [...]*C.char{C.CString(library), C.CString(file), C.CString(os.DevNull)}
+	report, err := os.CreateTemp("", "epanet-*.rpt")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _, _ = report.Close(), os.Remove(report.Name()) }()
+	names := [...]*C.char{C.CString(library), C.CString(file), C.CString(report.Name())}
 	defer func() {
 		for _, name := range names {
 			C.free(unsafe.Pointer(name))
@@ -40,7 +47,9 @@ func Open(library, file string) (*Project, error) {
 	p := &Project{toolkit: toolkit}
 	if code := C.begin(toolkit, names[1], names[2]); code > 100 {
 		p.Close()
-		return nil, fmt.Errorf("EPANET cannot open %s: error %d", file, code)
+		text, _ := io.ReadAll(report)
+		_, reasons, _ := strings.Cut(string(text), "Error")
+		return nil, fmt.Errorf("EPANET cannot open %s: error %d:%s", file, code, reasons)
 	}
 	p.values = make([]float64, toolkit.nodes)
 	return p, nil

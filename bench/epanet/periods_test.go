@@ -126,7 +126,7 @@ func open(t *testing.T, library string, content []byte) *epanet.Project {
 	}
 	project, err := epanet.Open(library, path)
 	if err != nil {
-		t.Fatalf("%v, in\n%.3000s", err, content)
+		t.Fatalf("%v, in\n%.9000s", err, content)
 	}
 	return project
 }

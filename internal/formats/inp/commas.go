@@ -41,7 +41,7 @@ func (s *source) readDecimalCommas() error {
 	}
 	s.notes = append(s.notes, all[first].rec.Notef("numbers such as %s are read with a decimal comma; a design is written with points, as EPANET needs", all[first].field.text))
 	for _, n := range all {
-		line, f := &s.lines[n.rec.index()], n.field
+		line, f := &s.lines[n.rec.index], n.field
 		f.text = strings.Replace(f.text, ",", ".", 1)
 		if written := (*line)[f.start:f.end]; strings.Contains(written, ",") {
 			*line = (*line)[:f.start] + strings.Replace(written, ",", ".", 1) + (*line)[f.end:]

@@ -50,7 +50,7 @@ func (c control) holds(p *Period) bool {
 // readControls gives those on a junction's pressure to the solver, and keeps the others for the periods.
 func (r *reader) readControls() error {
 	for _, rec := range r.source.records("CONTROLS") {
-		if rec.is(len(rec.fields)-1, "DISABLED") {
+		if isDisabled(rec) {
 			continue
 		}
 		if err := r.readControl(rec); err != nil {
@@ -64,6 +64,8 @@ func (r *reader) readControls() error {
 	}
 	return nil
 }
+
+func isDisabled(rec record) bool { return rec.is(len(rec.fields)-1, "DISABLED") }
 
 func (r *reader) readControl(rec record) (err error) {
 	if err := rec.expect(6, 8, controlLayout); err != nil {

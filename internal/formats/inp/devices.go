@@ -47,7 +47,7 @@ func (r *reader) readPumps() error {
 
 func (r *reader) readPump(rec record) (err error) {
 	const layout = "id, two nodes, then HEAD and a curve or POWER and a number, and optionally SPEED and PATTERN, each with its value"
-	if err := rec.expect(5, maxFields, layout); err != nil {
+	if err := rec.expect(5, maxFields, layout); err != nil && !isOldPump(rec) {
 		return err
 	}
 	pump := hydraulics.Pump{ID: rec.id(), Operation: hydraulics.Operation{Setting: 1}}
@@ -55,13 +55,16 @@ func (r *reader) readPump(rec record) (err error) {
 		return err
 	}
 	info := Device{Place: rec.Place}
-	for i := toField + 1; i < len(rec.fields) && err == nil; i += 2 {
+	if isOldPump(rec) {
+		err = r.readOldPump(rec, &pump)
+	}
+	for i := toField + 1; i < len(rec.fields) && err == nil && !isOldPump(rec); i += 2 {
 		switch {
 		case rec.is(i, "HEAD"):
 			pump.Curve, err = r.curveIn(rec, i+1, r.units.flowRate("the flow"), r.units.height("the head"))
 		case rec.is(i, "POWER"):
 			pump.Curve = nil
-			pump.Power, err = rec.number(i+1, quantity{"the power", r.units.power, 1e-6, 1e10})
+			pump.Power, err = rec.number(i+1, r.units.pumpPower())
 		case rec.is(i, "SPEE"):
 			pump.Setting, err = rec.number(i+1, pumpSpeed())
 		case rec.is(i, "PATT"):
@@ -84,6 +87,34 @@ func (r *reader) readPump(rec record) (err error) {
 	}
 	r.Network.Pumps, r.Pumps = append(r.Network.Pumps, pump), append(r.Pumps, info)
 	return nil
+}
+
+// isOldPump knows a pump's line of EPANET 1, which has figures in place of keywords.
+func isOldPump(rec record) bool {
+	_, isNumber := parseNumber(rec.text(toField + 1))
+	return isNumber
+}
+
+// readOldPump reads such a line as EPANET 2.2 does, which has no use for a sixth figure.
+func (r *reader) readOldPump(rec record, pump *hydraulics.Pump) (err error) {
+	const first = toField + 1
+	head, flow := r.units.height("the head"), r.units.flowRate("the flow")
+	var v []float64
+	switch len(rec.fields) - first {
+	case 1:
+		pump.Power, err = rec.number(first, r.units.pumpPower())
+	case 2:
+		if v, err = rec.numbers(first, head, flow); err == nil {
+			pump.Curve = []hydraulics.CurvePoint{{X: v[1], Y: v[0]}}
+		}
+	case 5, 6:
+		if v, err = rec.numbers(first, head, head, flow, head, flow); err == nil {
+			pump.Curve = []hydraulics.CurvePoint{{Y: v[0]}, {X: v[2], Y: v[1]}, {X: v[4], Y: v[3]}}
+		}
+	default:
+		err = rec.Errorf("the pump has figures in place of keywords, as in EPANET 1, but not that form's one, two, five or six; write HEAD and a curve, or POWER and a number")
+	}
+	return err
 }
 
 func pumpSpeed() quantity { return quantity{"the pump's speed", 1, 0, 1e3} }

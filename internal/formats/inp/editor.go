@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/qanat-project/qanat/internal/formats"
 )
 
 // editor changes a source's fields and adds lines, and leaves every other byte alone.
@@ -20,35 +22,47 @@ func newEditor(src *source) *editor {
 
 // raw returns field i as it is written, with any quotes.
 func (e *editor) raw(rec record, i int) string {
-	return e.source.lines[rec.index()][rec.fields[i].start:rec.fields[i].end]
+	return e.source.lines[rec.index][rec.fields[i].start:rec.fields[i].end]
 }
 
 // set replaces field i. A field may be set once.
 func (e *editor) set(rec record, i int, text string) {
-	e.changes[rec.index()] = append(e.changes[rec.index()], field{text, rec.fields[i].start, rec.fields[i].end})
+	e.changes[rec.index] = append(e.changes[rec.index], field{text, rec.fields[i].start, rec.fields[i].end})
 }
 
 // setFrom replaces the fields from i on.
 func (e *editor) setFrom(rec record, i int, text string) {
-	e.changes[rec.index()] = append(e.changes[rec.index()], field{text, rec.fields[i].start, rec.fields[len(rec.fields)-1].end})
+	e.changes[rec.index] = append(e.changes[rec.index], field{text, rec.fields[i].start, rec.fields[len(rec.fields)-1].end})
 }
 
 // extend adds a field at the end of a record, before any comment.
 func (e *editor) extend(rec record, text string) {
 	end := rec.fields[len(rec.fields)-1].end
-	e.changes[rec.index()] = append(e.changes[rec.index()], field{"\t" + text, end, end})
+	e.changes[rec.index] = append(e.changes[rec.index], field{"\t" + text, end, end})
+}
+
+// replace puts other lines in place of line i, which may have no other change.
+func (e *editor) replace(i int, lines []string) {
+	e.changes[i] = []field{{strings.Join(lines, e.ending()), 0, len(strings.TrimRight(e.source.lines[i], "\r\n"))}}
+}
+
+func (e *editor) ending() string {
+	if strings.HasSuffix(e.source.lines[0], "\r\n") {
+		return "\r\n"
+	}
+	return "\n"
 }
 
 // commentOut turns a record into a comment.
 func (e *editor) commentOut(rec record) {
-	e.changes[rec.index()] = append(e.changes[rec.index()], field{text: ";"})
+	e.changes[rec.index] = append(e.changes[rec.index], field{text: ";"})
 }
 
 // add appends a line to the last section of a name that has data, or else to a new one.
 func (e *editor) add(name string, fields ...string) {
 	for _, sec := range slices.Backward(e.source.sections) {
 		if sec.name == name && len(sec.records) > 0 {
-			last := sec.records[len(sec.records)-1].index()
+			last := sec.records[len(sec.records)-1].index
 			e.added[last] = append(e.added[last], " "+strings.Join(fields, "\t"))
 			return
 		}
@@ -64,13 +78,15 @@ func (e *editor) add(name string, fields ...string) {
 	e.closing = slices.Insert(e.closing, end, " "+strings.Join(fields, "\t"))
 }
 
-// bytes returns the edited file, in a form that EPANET opens.
-func (e *editor) bytes() []byte {
+// touched reports whether there is any edit.
+func (e *editor) touched() bool {
+	return slices.ContainsFunc(e.changes, func(changes []field) bool { return len(changes) > 0 })
+}
+
+// text returns the edited file, with its sections as EPANET needs them.
+func (e *editor) text() formats.Text {
 	sections := e.orderedSections()
-	out := lineWriter{ending: "\n"}
-	if strings.HasSuffix(e.source.lines[0], "\r\n") {
-		out.ending = "\r\n"
-	}
+	out := lineWriter{ending: e.ending()}
 	preamble := section{end: e.source.sections[0].start}
 	ended := false
 	for _, sec := range append([]section{preamble}, sections...) {
@@ -95,7 +111,7 @@ func (e *editor) bytes() []byte {
 	text.Content = out.text.String()
 	// A byte-order mark hides a heading on the first line from EPANET.
 	text.Marked = text.Marked && (preamble.end > 0 || sections[0].name == "TITLE")
-	return text.Encode()
+	return text
 }
 
 // close writes the new sections, if that is still to do.

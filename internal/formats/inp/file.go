@@ -39,9 +39,15 @@ type File struct {
 	options     options
 	times       times
 	patterns    map[string]pattern
+	curves      map[string][]record
 	controls    []control
 	unscheduled *hydraulics.Network // before any pattern or control acts
 	rangeStatus bool                // whether [STATUS] has a range of ids
+
+	// mended is the file in a form that EPANET opens, or nil if it has that form.
+	mended *File
+	// writtenIDs has what designs have for the ids that EPANET cannot hold. ownIDs is its inverse.
+	writtenIDs, ownIDs map[string]string
 }
 
 // Node is what a file says of a node, besides its hydraulics.
@@ -96,25 +102,53 @@ func Read(name string, data []byte) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Parse(name, text)
+	src, err := scan(name, text)
+	var f *File
+	if err == nil {
+		f, err = readSource(name, src)
+	}
+	if err != nil && isSWMM(text.Content) {
+		return nil, formats.Place{File: name}.Errorf("this is a file of SWMM, for drains and sewers, and not of EPANET; export the water supply network as an EPANET input file")
+	}
+	return f, err
 }
 
-// ReadBack reads what Write returned, at this file's Time. It is in this file's
-// code page, which its own bytes may not show.
+// ReadBack reads what Write returned, at this file's Time and with this file's
+// own ids. It is in this file's code page, which its own bytes may not show.
 func (f *File) ReadBack(name string, content []byte) (*File, error) {
-	again, err := Parse(name, f.source.text.DecodeAgain(content))
-	if err != nil || f.Time == 0 {
-		return again, err
+	again, err := f.parseAgain(name, f.source.text.DecodeAgain(content))
+	if err != nil {
+		return nil, err
 	}
 	return again.At(f.Time)
 }
 
-// Parse is Read for text that needs no decoding.
-func Parse(name string, text formats.Text) (*File, error) {
+func readSource(name string, src *source) (*File, error) {
+	f, err := parse(name, src)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.mend(); err != nil {
+		return nil, err
+	}
+	return f.At(0)
+}
+
+// parseAgain is parse for a text that was written from this file.
+func (f *File) parseAgain(name string, text formats.Text) (*File, error) {
 	src, err := scan(name, text)
 	if err != nil {
 		return nil, err
 	}
+	again, err := parse(name, src)
+	if err == nil && len(f.ownIDs) > 0 {
+		again.restoreIDs(f)
+	}
+	return again, err
+}
+
+// parse returns a file that stands at no time yet: its Network is unscheduled.
+func parse(name string, src *source) (*File, error) {
 	r := reader{File: &File{
 		Name:      name,
 		NodeFile:  name,
@@ -139,7 +173,7 @@ func Parse(name string, text formats.Text) (*File, error) {
 	addPlainNames(r.nodeIndex)
 	addPlainNames(r.linkIndex)
 	r.unscheduled = r.Network
-	return r.At(0)
+	return r.File, nil
 }
 
 // addPlainNames lets an id also be found as a table or a job spells it.
@@ -185,11 +219,8 @@ func (f *File) LinkPlace(link hydraulics.Link) formats.Place {
 	}
 }
 
-// reader holds what is needed only while a File is being read.
-type reader struct {
-	*File
-	curves map[string][]record
-}
+// reader fills in a File.
+type reader struct{ *File }
 
 func (f *File) whole() formats.Place { return formats.Place{File: f.Name} }
 
@@ -236,9 +267,5 @@ func (r *reader) noteIDs() {
 	text, records := r.source.text, r.source.records("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES")
 	if i := slices.IndexFunc(records, func(rec record) bool { return text.Guessed(rec.id()) }); i >= 0 {
 		r.Notes = append(r.Notes, text.GuessNote(records[i].Place, records[i].id()))
-	}
-	if i := slices.IndexFunc(records, func(rec record) bool { return text.Size(rec.id()) > maxIDBytes }); i >= 0 {
-		r.Notes = append(r.Notes, records[i].Notef("ids such as %q are kept whole, but EPANET opens no file with an id of over %d bytes; "+
-			"shorten them to open the design there", records[i].id(), maxIDBytes))
 	}
 }

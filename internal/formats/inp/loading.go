@@ -116,8 +116,8 @@ func (w *writer) raise(l Lift) {
 	}
 	switch {
 	case heads.varies():
-		id = w.freshPattern("lifted")
-		for line := range slices.Chunk(heads, 6) {
+		id = w.freshID("lifted", "")
+		for line := range slices.Chunk(heads, factorsPerLine) {
 			fields := []string{id}
 			for _, head := range line {
 				fields = append(fields, formatNumber(head/base))
@@ -158,16 +158,8 @@ func (w *writer) liftedHeads(old patterned, l Lift) pattern {
 // steadyPattern returns the id of a pattern that is always 1.
 func (w *writer) steadyPattern() string {
 	if w.steady == "" {
-		w.steady = w.freshPattern("steady")
+		w.steady = w.freshID("steady", "")
 		w.editor.add("PATTERNS", w.steady, "1")
 	}
 	return w.steady
-}
-
-// freshPattern returns an id for a new pattern that does not make it the default one.
-func (w *writer) freshPattern(stem string) string {
-	if id := w.freshID(stem, ""); id != w.options.defaultPattern {
-		return id
-	}
-	return w.freshID(stem, "")
 }

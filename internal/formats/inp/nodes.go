@@ -101,8 +101,10 @@ func (r *reader) readReservoir(rec record) error {
 	return r.addNode(rec, hydraulics.Node{ID: rec.id(), Source: true, Elevation: head}, Node{head: varying})
 }
 
+// The last fields of a line of [TANKS].
+const volumeCurveField, overflowField = 7, 8
+
 func (r *reader) readTank(rec record) error {
-	const curveField, overflowField = 7, 8
 	if err := rec.expect(6, 9, "id, head and pattern for a reservoir, or id, elevation, initial, least and greatest level and diameter for a tank"); err != nil {
 		return err
 	}
@@ -114,7 +116,7 @@ func (r *reader) readTank(rec record) error {
 	elevation, level, least, greatest, diameter := v[0], v[1], v[2], v[3], v[4]
 	node := hydraulics.Node{ID: rec.id(), Source: true, Elevation: elevation}
 	info := Node{head: patterned{base: elevation + level}}
-	if curve := rec.text(curveField); diameter == 0 && (curve == "" || curve == "*") {
+	if curve := rec.text(volumeCurveField); diameter == 0 && (curve == "" || curve == "*") {
 		return r.addNode(rec, node, info) // a tank without a size is a reservoir
 	}
 	if level < least || level > greatest {
@@ -146,7 +148,7 @@ func (r *reader) addNode(rec record, node hydraulics.Node, info Node) error {
 func (r *reader) checkID(rec record) error {
 	const longest = 255
 	if n := r.source.text.Size(rec.id()); n == 0 || n > longest {
-		return rec.Errorf("the id %q has %d bytes; give it from 1 to %d, or at most %d for EPANET", rec.id(), n, longest, maxIDBytes)
+		return rec.Errorf("the id %q has %d bytes; give it from 1 to %d", rec.id(), n, longest)
 	}
 	return nil
 }

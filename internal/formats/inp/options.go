@@ -2,6 +2,7 @@ package inp
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/qanat-project/qanat/internal/formats"
 	"github.com/qanat-project/qanat/internal/hydraulics"
@@ -71,7 +72,7 @@ func (r *reader) readOption(rec record) (err error) {
 }
 
 // readPressureOption reads the options that bear on pressures and the flows that
-// depend on them, and refuses any other that is not idle.
+// depend on them, and refuses an unknown one that may be meant to.
 func (o *options) readPressureOption(rec record) (err error) {
 	switch {
 	case rec.is(0, "PRESSURE") && rec.is(1, "EXP"):
@@ -92,7 +93,7 @@ func (o *options) readPressureOption(rec record) (err error) {
 		o.minPressure = &rec
 	case rec.is(0, "REQ"):
 		o.requiredPressure = &rec
-	case !isIdleOption(rec):
+	case !isIdleOption(rec) && mayBearOnWater(rec):
 		err = rec.Errorf("%q is not an option that EPANET knows; correct it or delete the line", rec.id())
 	}
 	return err
@@ -131,6 +132,20 @@ func isIdleOption(rec record) bool {
 		"TRIAL", "ACCU", "HTOL", "QTOL", "RQTOL", "CHECKFREQ", "MAXCHECK",
 	}
 	return slices.ContainsFunc(stems, func(stem string) bool { return rec.is(0, stem) })
+}
+
+// mayBearOnWater reports whether an unknown option has a word that is, or is a slip
+// for, the name or the value of one that changes the results.
+func mayBearOnWater(rec record) bool {
+	names := []string{"UNITS", "HEADLOSS", "VISCOSITY", "PATTERN", "DEMAND", "MULTIPLIER", "PRESSURE", "GRAVITY", "EMITTER", "BACKFLOW"}
+	values := []string{"H-W", "D-W", "C-M", "PDA", "PDD"}
+	for _, unit := range flowUnits() {
+		values = append(values, unit.name)
+	}
+	return slices.ContainsFunc(rec.fields, func(f field) bool {
+		word := strings.ToUpper(f.text)
+		return slices.Contains(values, word) || slices.ContainsFunc(names, func(name string) bool { return strings.Contains(word, name) || isSlipFor(word, name) })
+	})
 }
 
 func readUnits(rec record) (units, error) {

@@ -61,9 +61,11 @@ func (r *reader) readLeakage() error {
 	return nil
 }
 
+// leastPressureSpan is the least gap from the minimum to the required pressure, in the file's unit.
+const leastPressureSpan = 0.1
+
 // readDemandModel settles the options of pressure-driven demand, if it is chosen.
 func (r *reader) readDemandModel() (err error) {
-	const leastSpan = 0.1 // in the file's unit of pressure
 	o := &r.options
 	if !o.pressureDriven {
 		return nil
@@ -74,7 +76,7 @@ func (r *reader) readDemandModel() (err error) {
 			return err
 		}
 	}
-	span := float64(leastSpan * r.pressure("").unit)
+	span := float64(leastPressureSpan * r.pressure("").unit)
 	model.Required = model.Min + span
 	if rec := o.requiredPressure; rec != nil {
 		required, err := rec.number(2, r.pressure("the required pressure"))
@@ -82,7 +84,7 @@ func (r *reader) readDemandModel() (err error) {
 			return err
 		}
 		if required-model.Min < 0.999*span {
-			return rec.Errorf("the required pressure is %s; give one at least %v above the minimum pressure", rec.text(2), leastSpan)
+			return rec.Errorf("the required pressure is %s; give one at least %v above the minimum pressure", rec.text(2), leastPressureSpan)
 		}
 		model.Required = required
 	}

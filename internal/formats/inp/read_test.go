@@ -106,15 +106,15 @@ func TestNotes(t *testing.T) {
 		t.Errorf("a plain file has the notes %q", notes)
 	}
 	for text, want := range map[string]string{
-		small + "[RULES]\n RULE 1":                     "net.inp:12: [RULES] are not applied",
-		small + "[CONTROLS]\n LINK 2 CLOSED AT TIME 6": "net.inp: patterns or controls change the network later",
-		small + "[PATTERNS]\n 1 1 2":                   "net.inp: patterns or controls change the network later",
-		small + "[DEMANDS]\n R 1":                      `net.inp:12: "R" is not a junction`,
-		small + "[OPTIONS]\n Quality Age":              "net.inp:12: water quality",
-		small + "[COORDINATES]\n A NaN 1\n Z 1 1":      "net.inp:12: map lines",
-		small + "[PIPES]\n \xE9 R B 1 99 99":           `net.inp:12: the file is not Unicode, so names such as "é"`,
-		"Export\n" + small:                             "net.inp:1: the text before",
-		strings.Replace(small, "Units LPS", "", 1):     "net.inp: there is no UNITS option",
+		small + "[RULES]\n RULE 1\n IF SYSTEM TIME = 6\n THEN PIPE 1 STATUS IS CLOSED": "net.inp:12: [RULES] are not applied",
+		small + "[CONTROLS]\n LINK 2 CLOSED AT TIME 6":                                 "net.inp: patterns or controls change the network later",
+		small + "[PATTERNS]\n 1 1 2":                                                   "net.inp: patterns or controls change the network later",
+		small + "[DEMANDS]\n R 1":                                                      `net.inp:12: "R" is not a junction`,
+		small + "[OPTIONS]\n Quality Age":                                              "net.inp:12: water quality",
+		small + "[COORDINATES]\n A NaN 1\n Z 1 1":                                      "net.inp:12: map lines",
+		small + "[PIPES]\n \xE9 R B 1 99 99":                                           `net.inp:12: the file is not Unicode, so names such as "é"`,
+		"Export\n" + small:                                                             "net.inp:1: the text before",
+		strings.Replace(small, "Units LPS", "", 1):                                     "net.inp: there is no UNITS option",
 	} {
 		if notes := mustRead(t, text).Notes; len(notes) != 1 || !strings.HasPrefix(notes[0], want) {
 			t.Errorf("got notes %q, want %s", notes, want)
@@ -125,7 +125,10 @@ func TestNotes(t *testing.T) {
 func TestRefusedLines(t *testing.T) {
 	for extra, want := range map[string]string{
 		"[PUMPS]\n P R A HEAD 1":                               `curve "1" is not in [CURVES]`,
-		"[PUMPS]\n P R A 10 20":                                `"10" is not a keyword of a pump`,
+		"[PUMPS]\n P R A 10 20 30":                             "the pump has figures in place of keywords",
+		"[PUMPS]\n P R A CURVE 20":                             `"CURVE" is not a keyword of a pump`,
+		"[OPTIONS]\n Flow Units LPS":                           `"Flow" is not an option`,
+		"[OPTIONS]\n Formula D-W":                              `"Formula" is not an option`,
 		"[PUMPS]\n P R A SPEED 1":                              `pump "P": it has neither a curve nor a power`,
 		"[PUMPS]\n P R A POWER 5 SPEED":                        "the pump's speed is missing",
 		"[PUMPS]\n P R A POWER 5 PATTERN":                      "the pattern is missing",
@@ -178,7 +181,6 @@ func TestRefusedLines(t *testing.T) {
 		"[STATUS]\n 3 Open\n[PIPES]\n 3 R B 1 99 99 CV": `pipe "3" has a check valve`,
 
 		"[JUNCTIONS]\n " + strings.Repeat("é", 128): "the id",
-		"[PATTERNS]\n" + strings.Repeat(" 1", 41):   "EPANET reads only 40 values",
 	} {
 		if _, err := Read("net.inp", []byte(small+extra)); err == nil || !strings.HasPrefix(err.Error(), "net.inp:12: "+want) {
 			t.Errorf("%q:\n got %v\nwant net.inp:12: %s", extra, err, want)
@@ -192,6 +194,7 @@ func TestRefusedFiles(t *testing.T) {
 		"diameter_mm,cost_per_m": "net.inp: there is no section",
 		"[RESERVOIRS]\n R 1":     "net.inp: the network has no junction",
 		"[JUNCTIONS]\n A 1":      "net.inp: the network has no source",
+		"[OPTIONS]\nFLOW_UNITS CMS\n[FILES]\n[CONDUITS]\nC1 J1 O1 100": "net.inp: this is a file of SWMM",
 	} {
 		if _, err := Read("net.inp", []byte(text)); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

@@ -11,6 +11,7 @@ import (
 // record is a line that holds data.
 type record struct {
 	formats.Place
+	index  int     // into source.lines
 	fields []field // at least one
 }
 
@@ -20,9 +21,6 @@ type field struct {
 	start, end int
 }
 
-// index returns the record's index in source.lines.
-func (r record) index() int { return r.Line - 1 }
-
 func (r record) id() string { return r.fields[0].text }
 
 // text returns field i, or "" if the record is shorter.
@@ -31,6 +29,12 @@ func (r record) text(i int) string {
 		return ""
 	}
 	return r.fields[i].text
+}
+
+// value returns field i as it is written, or zero if that is no number.
+func (r record) value(i int) float64 {
+	x, _ := parseNumber(r.text(i))
+	return x
 }
 
 // is reports whether field i begins with a stem, in any letter case, which is

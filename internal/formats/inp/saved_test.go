@@ -37,16 +37,15 @@ func TestUnknownSectionsAreKept(t *testing.T) {
 }
 
 func TestIDsAreKept(t *testing.T) {
-	long := strings.Repeat("long", 10)
 	for written, want := range map[string]string{
-		"007": "007", "1-p": "1-p", "1e3": "1e3", `"north well"`: "north well", long: long, "Pe\xF1a": "Peña", "\xCB\xAE\xD4\xB4": "水源",
+		"007": "007", "1-p": "1-p", "1e3": "1e3", "Pe\xF1a": "Peña", "\xCB\xAE\xD4\xB4": "水源",
 	} {
 		text := strings.ReplaceAll(small, " B ", " "+written+" ")
 		f := mustRead(t, text)
 		if content, _ := f.Write(nil); f.Network.Nodes[1].ID != want || string(content) != text {
 			t.Errorf("%q is read as %q, and written in\n%s", want, f.Network.Nodes[1].ID, content)
 		}
-		if noted := len(f.Notes) > 0; noted != (want == long || want == "Peña" || want == "水源") {
+		if noted := len(f.Notes) > 0; noted != (want == "Peña" || want == "水源") {
 			t.Errorf("%q: got notes %q", want, f.Notes)
 		}
 	}

@@ -1,6 +1,7 @@
 package inp
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -75,7 +76,7 @@ func tierOf(name string) tier {
 func misspelt(name string) string {
 	for t := range unknownTier {
 		for _, known := range sectionNames(t) {
-			if levenshtein.ComputeDistance(name, known) <= min(2, (len(known)+1)/3) {
+			if isSlipFor(name, known) {
 				return known
 			}
 		}
@@ -83,10 +84,14 @@ func misspelt(name string) string {
 	return ""
 }
 
+func isSlipFor(word, known string) bool {
+	return levenshtein.ComputeDistance(word, known) <= min(2, (len(known)+1)/3)
+}
+
 func scan(name string, text formats.Text) (*source, error) {
 	src := &source{text: text, lines: slices.Collect(strings.Lines(text.Content))}
 	for i, line := range src.lines {
-		rec := record{Place: formats.Place{File: name, Line: i + 1}, fields: splitFields(line)}
+		rec := record{Place: formats.Place{File: name, Line: i + 1}, index: i, fields: splitFields(line)}
 		var err error
 		switch {
 		case len(rec.fields) == 0:
@@ -122,9 +127,9 @@ func (s *source) openSection(heading record) error {
 		s.notes = append(s.notes, heading.Notef("[%s] is not a section that EPANET knows, and is not used; a design keeps it after [END]", name))
 	}
 	if n := len(s.sections); n > 0 {
-		s.sections[n-1].end = heading.index()
+		s.sections[n-1].end = heading.index
 	}
-	s.sections = append(s.sections, section{name: name, start: heading.index(), end: len(s.lines)})
+	s.sections = append(s.sections, section{name: name, start: heading.index, end: len(s.lines)})
 	return nil
 }
 
@@ -135,11 +140,25 @@ func (s *source) addRecord(rec record, line string) error {
 		return nil
 	case strings.Contains(line, "\x00"):
 		return rec.Errorf("the line holds NUL bytes; the file is damaged, so export it again")
-	case len(rec.fields) > maxFields || s.text.Size(strings.TrimRight(line, " \t\r\n")) > maxLineBytes:
-		return rec.Errorf("EPANET reads only %d values and %d bytes of a line; break this one up", maxFields, maxLineBytes)
 	}
 	current.records = append(current.records, rec)
 	return nil
+}
+
+// end returns the number of lines that EPANET reads.
+func (s *source) end() int {
+	if last := s.sections[len(s.sections)-1]; last.name == "END" {
+		return last.start + 1
+	}
+	return len(s.lines)
+}
+
+// isSWMM knows the input files of SWMM, which also end in .inp, by their sections.
+func isSWMM(content string) bool {
+	has := func(names string) bool {
+		return regexp.MustCompile(`(?im)^\s*\[(` + names + `)\]`).MatchString(content)
+	}
+	return has("CONDUITS|OUTFALLS|SUBCATCHMENTS|XSECTIONS|RAINGAGES") && !has("PIPES")
 }
 
 // records returns the data lines of the named sections, in the order of the file.
@@ -158,7 +177,11 @@ func (s *source) records(names ...string) []record {
 func (s *source) misordered() bool {
 	reached := anywhere
 	for _, sec := range s.sections {
-		if t := tierOf(sec.name); t != anywhere && len(sec.records) > 0 {
+		t := tierOf(sec.name)
+		if sec.name == "OPTIONS" && slices.ContainsFunc(sec.records, func(rec record) bool { return rec.is(1, "TRACE") }) {
+			t = referringTier
+		}
+		if t != anywhere && t != unknownTier && len(sec.records) > 0 {
 			if t < reached {
 				return true
 			}

@@ -28,8 +28,8 @@ func (f *File) hasCheckValve(link hydraulics.Link) bool {
 }
 
 // takesSetting reports whether a number can set a link.
-func (r *reader) takesSetting(link hydraulics.Link) bool {
-	return link.Kind == hydraulics.PumpLink || link.Kind == hydraulics.ValveLink && r.Network.Valves[link.Index].Kind != hydraulics.GeneralPurpose
+func (f *File) takesSetting(link hydraulics.Link) bool {
+	return link.Kind == hydraulics.PumpLink || link.Kind == hydraulics.ValveLink && f.Network.Valves[link.Index].Kind != hydraulics.GeneralPurpose
 }
 
 // operationIn reads field i, which is Open, Closed or a setting, for a link.
@@ -92,17 +92,25 @@ func (r *reader) readStatusLine(rec record) error {
 		return r.applyStatus(rec, link)
 	}
 	r.rangeStatus = true
-	_, isSetting := parseNumber(rec.text(2))
-	for number := range r.Network.LinkCount() {
-		link := r.Network.Link(number)
-		if r.hasCheckValve(link) || isSetting && !r.takesSetting(link) || !inRange(r.Network.Joint(number).ID, rec.text(0), rec.text(1)) {
-			continue
-		}
+	for _, link := range r.linksInRange(rec) {
 		if err := r.applyStatus(rec, link); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// linksInRange returns those that a line of [STATUS] with a range of ids can set.
+func (f *File) linksInRange(rec record) []hydraulics.Link {
+	var links []hydraulics.Link
+	_, isSetting := parseNumber(rec.text(2))
+	for number := range f.Network.LinkCount() {
+		link := f.Network.Link(number)
+		if !f.hasCheckValve(link) && (!isSetting || f.takesSetting(link)) && inRange(f.Network.Joint(number).ID, rec.text(0), rec.text(1)) {
+			links = append(links, link)
+		}
+	}
+	return links
 }
 
 func (r *reader) applyStatus(rec record, link hydraulics.Link) error {

@@ -57,6 +57,8 @@ func (u units) flowRate(name string) quantity { return quantity{name, u.flow, 0,
 func (u units) demand() quantity              { return quantity{"the demand", u.flow, -1e5, 1e5} }
 func (u units) pipeLength() quantity          { return quantity{"the length", u.length, shortestPipe, 1e7} }
 
+func (u units) pumpPower() quantity { return quantity{"the power", u.power, 1e-6, 1e10} }
+
 // shortestPipe is in m.
 const shortestPipe = 1e-9
 

@@ -3,7 +3,6 @@ package inp
 import (
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/qanat-project/qanat/internal/hydraulics"
 )
@@ -35,14 +34,20 @@ type Segment struct {
 // own. The first segment keeps the pipe's id; whatever is added gets a fresh one.
 //
 // So that EPANET opens the result, UTF-16 becomes UTF-8, decimal commas become
-// points, and sections that it refuses, or refuses in their order, are moved.
+// points, sections are moved, and ids and lines that it refuses are mended, as
+// Notes tell. The ids returned are those that ReadBack gives; see WrittenID.
 func (f *File) Write(changes []Change) (content []byte, ids [][]string) {
 	return f.WriteLoading(changes, Loading{})
 }
 
 // WriteLoading is Write for a file that also stands under a given loading.
 func (f *File) WriteLoading(changes []Change, loading Loading) (content []byte, ids [][]string) {
-	w := writer{File: f, editor: newEditor(f.source), fresh: map[string]bool{}}
+	if f.mended != nil {
+		mended := *f.mended
+		mended.Time = f.Time
+		f = &mended
+	}
+	w := f.newWriter()
 	ids = make([][]string, len(changes))
 	for i, change := range changes {
 		switch {
@@ -54,7 +59,7 @@ func (f *File) WriteLoading(changes []Change, loading Loading) (content []byte, 
 		}
 	}
 	w.load(loading, changes)
-	return w.editor.bytes(), ids
+	return w.editor.text().Encode(), ids
 }
 
 type writer struct {
@@ -62,6 +67,10 @@ type writer struct {
 	editor *editor
 	fresh  map[string]bool // the ids given out
 	steady string          // the id of a constant pattern, once one is added
+}
+
+func (f *File) newWriter() writer {
+	return writer{File: f, editor: newEditor(f.source), fresh: map[string]bool{}}
 }
 
 // stretch is a segment with its place in the network. Its ids are as written.
@@ -204,7 +213,7 @@ func (w *writer) setStatus(info *Pipe, closed bool) {
 
 // setNumber leaves a field as it is written if it already has the value.
 func (w *writer) setNumber(rec record, i int, x float64) {
-	if old, _ := parseNumber(rec.text(i)); formatNumber(old) != formatNumber(x) {
+	if old, ok := parseNumber(rec.text(i)); !ok || formatNumber(old) != formatNumber(x) {
 		w.editor.set(rec, i, formatNumber(x))
 	}
 }
@@ -212,24 +221,3 @@ func (w *writer) setNumber(rec record, i int, x float64) {
 // formatNumber keeps 13 digits: more than any head shows, and few enough to hide
 // the rounding of a change of unit.
 func formatNumber(x float64) string { return strconv.FormatFloat(x, 'g', 13, 64) }
-
-// freshID returns an id, made of a stem and a suffix, that no node, link or
-// pattern has and that needs no quotes.
-func (w *writer) freshID(stem, suffix string) string {
-	stem = strings.NewReplacer(" ", "_", "\t", "_", "\r", "_", `"`, "_", "[", "_").Replace(stem)
-	for n, tail := 1, suffix; ; n++ {
-		for len(stem)+len(tail) > maxIDBytes {
-			_, size := utf8.DecodeLastRuneInString(stem)
-			stem = stem[:len(stem)-size]
-		}
-		id := stem + tail
-		_, isNode := w.nodeIndex[id]
-		_, isLink := w.linkIndex[id]
-		_, isPattern := w.patterns[id]
-		if !isNode && !isLink && !isPattern && !w.fresh[id] {
-			w.fresh[id] = true
-			return id
-		}
-		tail = suffix + "-" + strconv.Itoa(n+1)
-	}
-}

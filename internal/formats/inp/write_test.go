@@ -57,7 +57,7 @@ func TestWrite(t *testing.T) {
 		},
 		{
 			"beside a long id", edit(small, " 2 A", ` "a `+strings.Repeat("é", 14)+`" A`), beside,
-			edit(small, " 2 A", ` "a `+strings.Repeat("é", 14)+`" A`) + " a_" + strings.Repeat("é", 12) + "_new\tA\tB\t300\t101.6\t130\t4\tOpen\n",
+			edit(small, " 2 A", " a_"+strings.Repeat("é", 14)+" A", " ;lane", "\t;a "+strings.Repeat("é", 14)+" ;lane") + " a_" + strings.Repeat("é", 12) + "_new\tA\tB\t300\t101.6\t130\t4\tOpen\n",
 		},
 		{
 			"split round a bend", small + "[COORDINATES]\n A 0 0\n B 100 300\n[VERTICES]\n 2 40 0\n 2 100 0\n 2 100 200\n",
@@ -108,7 +108,7 @@ func FuzzReadAndWrite(f *testing.F) {
 			changes = append(changes, change)
 		}
 		content, ids := file.WriteLoading(changes, Loading{Demands: []Demand{{0, 0.001}}})
-		again, err := Read("design", content)
+		again, err := file.ReadBack("design", content)
 		if err != nil {
 			t.Fatalf("%v in\n%s", err, content)
 		}

@@ -84,7 +84,7 @@ func readFolder(t *testing.T, formula hydraulics.Formula, folder string, names .
 	return c
 }
 
-const starter = "../../../../examples/catalog"
+const starter = "../../../examples/catalog"
 
 func TestStarterCatalogSuitsEveryFormula(t *testing.T) {
 	for _, formula := range []hydraulics.Formula{hydraulics.HazenWilliams, hydraulics.DarcyWeisbach, hydraulics.ChezyManning} {

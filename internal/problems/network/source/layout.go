@@ -16,10 +16,7 @@ import (
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
-const (
-	longestID       = 31 // bytes, in EPANET
-	narrowestBoreMM = 2
-)
+const narrowestBoreMM = 2
 
 // layout is a network that is given as nodes and pipes. What it does not check
 // itself, the reader of the EPANET file that it becomes does.
@@ -192,11 +189,10 @@ func statusKeyword(status string) string {
 // idSet holds the place of each id of one kind.
 type idSet map[string]formats.Place
 
-// add refuses an id that is taken, or that an EPANET file cannot hold.
+// add refuses an id that is taken, or that is not one line of text.
 func (s idSet) add(noun, id string, place formats.Place) error {
-	unfit := func(r rune) bool { return r == ';' || r == '"' || unicode.IsControl(r) }
-	if id == "" || len(id) > longestID || id[0] == '[' || strings.ContainsFunc(id, unfit) {
-		return place.Errorf("EPANET cannot hold the id %q; give the %s an id of 1 to %d bytes, with no semicolon, quotation mark or opening [", id, noun, longestID)
+	if id == "" || strings.ContainsFunc(id, unicode.IsControl) {
+		return place.Errorf("the id is %q; give the %s an id with no tab or line break", id, noun)
 	}
 	if first, taken := s[id]; taken {
 		return place.Errorf("%s %q is also defined at %v; give each %s its own id", noun, id, first, noun)

@@ -88,24 +88,24 @@ func TestSourceKeepsItsGroundAndPipesTheirDefaults(t *testing.T) {
 
 func TestRefusalsNameTheUsersPlace(t *testing.T) {
 	for j, want := range map[job]string{
-		{yaml: " "}:                            "network: no network is given",
-		{yaml: "inp: net.inp, roughness: 140"}: "network: inp gives the whole network",
-		{yaml: "node_table: n.csv"}:            "network: the network has no pipe",
-		{yaml: tables + ", roughness: 0.01"}:   "network: roughness is 0.01; give a Hazen-Williams C",
-		{yaml: tables + ", nodes: [{id: R}]"}:  `n.csv:2: node "R" is also defined at network.nodes[0]`,
-		{nodes: "id\nR"}:                       "n.csv: the network has no source of water",
-		{nodes: "id,head_m\nR,0"}:              "n.csv: every node has a head_m",
-		{nodes: nodes + "z,1"}:                 `n.csv:5: junction "z" is cut off`,
-		{nodes: nodes + "z,,1"}:                `n.csv:5: node "z" has no elevation_m`,
-		{nodes: nodes + "z,1,1,30"}:            `n.csv:5: node "z" has both a demand and a head_m`,
-		{nodes: nodes + "z,1,,,4"}:             `n.csv:5: node "z" has no usable position`,
-		{nodes: nodes + "a;b,1"}:               `n.csv:5: EPANET cannot hold the id "a;b"`,
-		{pipes: pipes + "3,R,7,10"}:            `p.csv:4: pipe "3" joins node "7", which is not among the nodes`,
-		{pipes: pipes + "3,R,R,10"}:            `p.csv:4: pipe "3" starts and ends at node "R"`,
-		{pipes: pipes + "1,R,007,10"}:          `p.csv:4: pipe "1" is also defined at p.csv:2`,
-		{pipes: pipes + "3,R,007,-10"}:         "p.csv:4: the length is -10",
-		{pipes: pipes + "3,R,007,10,0.15"}:     "p.csv:4: diameter_mm is 0.15",
-		{pipes: pipes + "3,R,007,10,,,,new"}:   `p.csv:4: status is "new"`,
+		{yaml: " "}:                                "network: no network is given",
+		{yaml: "inp: net.inp, roughness: 140"}:     "network: inp gives the whole network",
+		{yaml: "node_table: n.csv"}:                "network: the network has no pipe",
+		{yaml: tables + ", roughness: 0.01"}:       "network: roughness is 0.01; give a Hazen-Williams C",
+		{yaml: tables + ", nodes: [{id: R}]"}:      `n.csv:2: node "R" is also defined at network.nodes[0]`,
+		{nodes: "id\nR"}:                           "n.csv: the network has no source of water",
+		{nodes: "id,head_m\nR,0"}:                  "n.csv: every node has a head_m",
+		{nodes: nodes + "z,1"}:                     `n.csv:5: junction "z" is cut off`,
+		{nodes: nodes + "z,,1"}:                    `n.csv:5: node "z" has no elevation_m`,
+		{nodes: nodes + "z,1,1,30"}:                `n.csv:5: node "z" has both a demand and a head_m`,
+		{nodes: nodes + "z,1,,,4"}:                 `n.csv:5: node "z" has no usable position`,
+		{yaml: tables + `, nodes: [{id: "a\tb"}]`}: `network.nodes[0]: the id is "a\tb"`,
+		{pipes: pipes + "3,R,7,10"}:                `p.csv:4: pipe "3" joins node "7", which is not among the nodes`,
+		{pipes: pipes + "3,R,R,10"}:                `p.csv:4: pipe "3" starts and ends at node "R"`,
+		{pipes: pipes + "1,R,007,10"}:              `p.csv:4: pipe "1" is also defined at p.csv:2`,
+		{pipes: pipes + "3,R,007,-10"}:             "p.csv:4: the length is -10",
+		{pipes: pipes + "3,R,007,10,0.15"}:         "p.csv:4: diameter_mm is 0.15",
+		{pipes: pipes + "3,R,007,10,,,,new"}:       `p.csv:4: status is "new"`,
 	} {
 		if _, err := j.read(t); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%v:\n got %v\nwant %s", j, err, want)
@@ -148,6 +148,7 @@ func TestLayings(t *testing.T) {
 
 func FuzzTables(f *testing.F) {
 	f.Add(nodes, pipes)
+	f.Add(strings.ReplaceAll(nodes, "far end", `[a; 6" riser by the well at the far end]`), strings.ReplaceAll(pipes, "far end", `[a; 6" riser by the well at the far end]`))
 	f.Fuzz(func(t *testing.T, nodes, pipes string) {
 		file, err := job{nodes: nodes, pipes: pipes}.read(t)
 		if err != nil {
@@ -157,7 +158,7 @@ func FuzzTables(f *testing.F) {
 			return
 		}
 		content, _ := file.Write(nil)
-		if again, err := inp.Read("again", content); err != nil || !reflect.DeepEqual(again.Network, file.Network) {
+		if again, err := file.ReadBack("again", content); err != nil || !reflect.DeepEqual(again.Network, file.Network) {
 			t.Fatalf("the exported file differs: %v\n%s", err, content)
 		}
 	})

@@ -106,6 +106,7 @@ linters:
           deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below worker}]
           allow:
             - github.com/qanat-project/qanat/internal/worker
+            - github.com/qanat-project/qanat/internal/traffic
             - github.com/qanat-project/qanat/internal/leader
             - github.com/qanat-project/qanat/internal/problems$
         jobs:
@@ -114,6 +115,7 @@ linters:
           deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below jobs}]
           allow:
             - github.com/qanat-project/qanat/internal/jobs
+            - github.com/qanat-project/qanat/internal/wire
             - github.com/qanat-project/qanat/internal/gen
             - github.com/qanat-project/qanat/internal/island
         cluster:
@@ -130,6 +132,9 @@ linters:
           deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below coordinator}]
           allow:
             - github.com/qanat-project/qanat/internal/coordinator
+            - github.com/qanat-project/qanat/internal/sandbox
+            - github.com/qanat-project/qanat/internal/traffic
+            - github.com/qanat-project/qanat/internal/wire
             - github.com/qanat-project/qanat/internal/auth
             - github.com/qanat-project/qanat/internal/cluster
             - github.com/qanat-project/qanat/internal/gen

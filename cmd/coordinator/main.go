@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -23,6 +24,7 @@ import (
 )
 
 func main() {
+	coordinator.ServeIfSandbox()
 	command := &cobra.Command{
 		Use:     "coordinator --data-dir DIR [--listen ADDR] [--peers ADDR,ADDR,ADDR]",
 		Short:   "Keep Qanat's jobs and hand their tasks to workers",
@@ -49,6 +51,7 @@ func (s *server) register(flags *pflag.FlagSet) {
 	flags.StringVar(&s.cfg.Advertise, "advertise", "", "the `ADDR` at which others reach this coordinator (default --listen)")
 	flags.StringSliceVar(&s.cfg.Peers, "peers", nil, "every coordinator's advertised `ADDR,...`, this one's included")
 	flags.DurationVar(&s.cfg.Retention, "retention", 0, "forget a job this `DURATION` after it ends, such as 720h (default never)")
+	daemon.SizeVar(flags, &s.cfg.Memory, "memory", coordinator.DefaultMemory, coordinator.LeastMemory, "keep within `SIZE` of memory, by making jobs and calls wait")
 	flags.StringVar(&s.statusListen, "status-listen", "", "serve a read-only status page on `ADDR`, under the same TLS and tokens (default off)")
 	s.security.TLS.AddFlags(flags, auth.Coordinator)
 	flags.StringVar(&s.security.Tokens, "tokens", "", "admit only clients whose token's hash is in `FILE`")
@@ -110,6 +113,9 @@ func (s *server) serve(ctx context.Context, log *slog.Logger, endpoint *metrics.
 		}
 		defer page.Close()
 		log.Info("serving the status page", "url", page.URL())
+	}
+	if s.cfg.Sandbox = true; os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(coordinator.HeapLimit(s.cfg.Memory))
 	}
 	c, err := coordinator.Open(ctx, s.cfg)
 	if err != nil {

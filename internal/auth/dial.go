@@ -6,6 +6,8 @@ import (
 	"log/slog"
 
 	"google.golang.org/grpc"
+
+	"github.com/qanat-project/qanat/internal/traffic"
 )
 
 const (
@@ -39,7 +41,7 @@ func (c Credentials) DialOptions(role Role) ([]grpc.DialOption, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := []grpc.DialOption{grpc.WithTransportCredentials(secured)}
+	options := []grpc.DialOption{grpc.WithTransportCredentials(traffic.Credentials(secured))}
 	if c.Token == "" && c.TokenFile == "" {
 		return options, nil
 	}

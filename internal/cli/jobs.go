@@ -125,7 +125,7 @@ func afterCancel(job *qanatv1.Job) string {
 func newDelete() *cobra.Command {
 	return onCluster(&cobra.Command{
 		Use:     "delete JOB-ID",
-		Short:   "Forget a job that has ended, with its result",
+		Short:   "Forget a job that has ended or is cancelled, with its result",
 		Example: `  qanat result "$id" && qanat delete "$id"`,
 		Args:    oneArgument("a job's id"),
 	}, func(command *cobra.Command, cluster *client.Client, args []string) error {

@@ -24,6 +24,8 @@ const (
 func progressLine(job *qanatv1.Job, stageStart *qanatv1.JobProgress, silence time.Duration) string {
 	progress := job.GetProgress()
 	switch {
+	case job.GetWaitingForMemory():
+		return "waiting for other jobs to leave room in the coordinators' memory"
 	case job.GetState() == qanatv1.JobState_JOB_STATE_QUEUED:
 		return "waiting for a worker"
 	case progress.GetEvaluations() == 0 && silence < longSilence:

@@ -22,6 +22,7 @@ import (
 	"github.com/qanat-project/qanat/internal/auth"
 	"github.com/qanat-project/qanat/internal/cluster"
 	"github.com/qanat-project/qanat/internal/problems"
+	"github.com/qanat-project/qanat/internal/traffic"
 )
 
 const (
@@ -44,6 +45,11 @@ type Config struct {
 	Policy *auth.Policy
 	// Retention is how long a job that has ended is kept. Zero means for ever.
 	Retention time.Duration
+	// Memory bounds the bytes that jobs and calls take. Zero means DefaultMemory.
+	Memory int64
+	// Sandbox checks specs and renders results in child processes, without which
+	// Memory does not bound those. See ServeIfSandbox.
+	Sandbox bool
 	// Registry receives the metrics; nil keeps none.
 	Registry prometheus.Registerer
 	// Logger may be nil, for silence.
@@ -51,7 +57,7 @@ type Config struct {
 	// LeaseTimeout is the silence after which a worker loses its tasks. Zero
 	// means 5 s.
 	LeaseTimeout time.Duration
-	// Check refuses a bad spec. Nil means the check of package problems.
+	// Check refuses a bad spec, if there is no Sandbox. Nil means the check of package problems.
 	Check func(*qanatv1.JobSpec) error
 	// Fingerprint is what workers must present. Empty means this build's.
 	Fingerprint string
@@ -65,10 +71,10 @@ func (cfg Config) withDefaults() Config {
 		cfg.LeaseTimeout = defaultLeaseTimeout
 	}
 	if cfg.Check == nil {
-		cfg.Check = func(spec *qanatv1.JobSpec) error {
-			_, err := problems.Open(spec)
-			return err
-		}
+		cfg.Check = openSpec
+	}
+	if cfg.Memory == 0 {
+		cfg.Memory = DefaultMemory
 	}
 	if cfg.Fingerprint == "" {
 		cfg.Fingerprint = problems.Fingerprint()
@@ -84,7 +90,8 @@ type Coordinator struct {
 	health *health.Server
 	term   atomic.Pointer[term] // nil unless it leads
 
-	metrics *workMetrics
+	metrics   *workMetrics
+	sandboxes sandboxes
 
 	stop      context.CancelFunc
 	following sync.WaitGroup
@@ -113,9 +120,11 @@ func Open(ctx context.Context, cfg Config) (*Coordinator, error) {
 	}
 	c.metrics = newWorkMetrics(cfg.Registry, c.workload)
 	c.node.Register(c.server)
-	qanatv1.RegisterClusterServiceServer(c.server, &clusterService{c: c})
-	qanatv1.RegisterJobServiceServer(c.server, &jobService{c: c, press: newPress()})
-	qanatv1.RegisterWorkerServiceServer(c.server, &workerService{c: c})
+	c.sandboxes = newSandboxes(c.cfg)
+	api := unreadRegistrar{c.server}
+	qanatv1.RegisterClusterServiceServer(api, &clusterService{c: c})
+	qanatv1.RegisterJobServiceServer(api, &jobService{c: c, press: newPress(c.memory())})
+	qanatv1.RegisterWorkerServiceServer(api, &workerService{c: c})
 	healthv1.RegisterHealthServer(c.server, c.health)
 	reflection.Register(c.server)
 	c.setServing(healthv1.HealthCheckResponse_NOT_SERVING)
@@ -135,9 +144,11 @@ func Open(ctx context.Context, cfg Config) (*Coordinator, error) {
 	}
 }
 
+func (c *Coordinator) memory() memory { return memory(c.cfg.Memory) }
+
 // Serve answers calls on the listener until Close, and then returns nil.
 func (c *Coordinator) Serve(listener net.Listener) error {
-	if err := c.server.Serve(listener); !errors.Is(err, grpc.ErrServerStopped) {
+	if err := c.server.Serve(traffic.Listener(listener)); !errors.Is(err, grpc.ErrServerStopped) {
 		return err
 	}
 	return nil
@@ -163,6 +174,7 @@ func (c *Coordinator) shutDown() error {
 	c.stop()
 	c.following.Wait()
 	c.server.Stop()
+	c.sandboxes.close()
 	return c.node.Close()
 }
 

@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"encoding/binary"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -19,6 +20,7 @@ import (
 	"github.com/qanat-project/qanat/internal/cluster"
 	storev1 "github.com/qanat-project/qanat/internal/gen/store/v1"
 	"github.com/qanat-project/qanat/internal/jobs"
+	"github.com/qanat-project/qanat/internal/sandbox"
 )
 
 const (
@@ -53,7 +55,7 @@ func (s *jobService) SubmitJob(ctx context.Context, request *qanatv1.SubmitJobRe
 	if err != nil {
 		return nil, err
 	}
-	submit, err := s.admit(t, auth.CallerOf(ctx).Tenant, request)
+	submit, err := s.admit(ctx, t, request)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +68,7 @@ func (s *jobService) SubmitJob(ctx context.Context, request *qanatv1.SubmitJobRe
 }
 
 // admit checks a request, the quickest checks first.
-func (s *jobService) admit(t *term, tenant string, request *qanatv1.SubmitJobRequest) (*storev1.Submit, error) {
+func (s *jobService) admit(ctx context.Context, t *term, request *qanatv1.SubmitJobRequest) (*storev1.Submit, error) {
 	spec := request.GetSpec()
 	if err := checkSpecSize(spec); err != nil {
 		return nil, badInput(err)
@@ -77,7 +79,7 @@ func (s *jobService) admit(t *term, tenant string, request *qanatv1.SubmitJobReq
 	}
 	submit := &storev1.Submit{
 		JobId:          strings.ToLower(rand.Text()[:jobIDLength]),
-		Tenant:         tenant,
+		Tenant:         auth.CallerOf(ctx).Tenant,
 		RequestId:      request.GetRequestId(),
 		Spec:           encoded,
 		Name:           spec.GetName(),
@@ -87,16 +89,38 @@ func (s *jobService) admit(t *term, tenant string, request *qanatv1.SubmitJobReq
 		MaxSpecBytes:   maxTenantSpecBytes,
 	}
 	// The state machine has the last word; this spares the log a refused spec.
-	if t.read(func(m *jobs.Machine) { err = m.CheckRoom(submit) }); err != nil {
-		return nil, s.c.statusOf(err)
+	var first jobs.Change
+	t.read(func(m *jobs.Machine) {
+		if first, err = m.Repeated(submit); err == nil && first.JobID == "" {
+			err = cmp.Or(m.CheckRoom(submit), checkKept(s.c.memory(), m.Memory().Kept, len(encoded)))
+		}
+	})
+	if err == nil && first.JobID == "" {
+		err = s.check(ctx, submit)
 	}
-	if err := s.c.cfg.Check(spec); err != nil {
-		return nil, badInput(err)
-	}
-	return submit, nil
+	return submit, s.c.statusOf(err)
 }
 
+// check refuses bad input. A job that is too large to be read here is let through:
+// the worker that plans it reads it in the same way, and fails it with any fault.
+func (s *jobService) check(ctx context.Context, submit *storev1.Submit) error {
+	box := s.c.sandboxes.smallChecks
+	if len(submit.GetSpec()) > smallSpecBytes {
+		box = s.c.sandboxes.largeChecks
+	}
+	_, err := box.Call(ctx, sandbox.Message{Label: checkCall, Body: submit.GetSpec()}, nil)
+	if errors.Is(err, sandbox.ErrExhausted) {
+		s.c.cfg.Logger.Info("a job is too large to check here, and is left to a worker", "job", submit.GetJobId())
+		return nil
+	}
+	return err
+}
+
+// badInput returns nil for nil.
 func badInput(err error) error {
+	if err == nil {
+		return nil
+	}
 	return status.Error(codes.InvalidArgument, strings.ToValidUTF8(err.Error(), "\uFFFD"))
 }
 
@@ -147,6 +171,7 @@ func (s *jobService) ListJobs(ctx context.Context, request *qanatv1.ListJobsRequ
 			m.AddHistory(page)
 		}
 	})
+	t.scheduler.markWaiting(page...)
 	return &qanatv1.ListJobsResponse{Jobs: page, NextPageToken: tokenOf(cursor)}, nil
 }
 
@@ -200,8 +225,9 @@ func (s *jobService) GetResult(ctx context.Context, request *qanatv1.GetResultRe
 	if err != nil {
 		return nil, err
 	}
-	result := &qanatv1.Result{}
-	return &qanatv1.GetResultResponse{Result: result}, s.c.statusOf(proto.Unmarshal(encoded, result))
+	response := &qanatv1.GetResultResponse{}
+	response.ProtoReflect().SetUnknown(encoded) // for sharingCodec
+	return response, nil
 }
 
 func (s *jobService) DownloadResult(request *qanatv1.DownloadResultRequest, stream qanatv1.JobService_DownloadResultServer) error {

@@ -90,6 +90,8 @@ func (s *scheduler) release(l *lease) {
 func (s *scheduler) revoke(l *lease) {
 	s.release(l)
 	mail := l.worker.post()
+	// Behind a slow link it may not have been sent yet, and then need not be.
+	mail.Leases = slices.DeleteFunc(mail.Leases, func(unsent *qanatv1.Lease) bool { return unsent.GetId() == l.id })
 	mail.RevokedLeaseIds = append(mail.RevokedLeaseIds, l.id)
 }
 
@@ -129,6 +131,10 @@ func (s *scheduler) recall(t *ticket) {
 
 // drop forgets a ticket.
 func (s *scheduler) drop(t *ticket) {
-	t.queue.remove(t)
+	q := t.queue
+	q.remove(t)
 	s.recall(t)
+	if t.need > 0 { // The stage that it planned, if any, now counts in place of its promise.
+		s.room.book(q, booking{passed: q.booking.passed})
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/jobs"
 )
 
 // The limits that docs/coordinator.md states. Those on islands and population
@@ -23,7 +24,7 @@ const (
 	// maxIslandGenes is 40 MB in a worker's slot, and keeps an island's state
 	// within a request even at 9 bytes a gene.
 	maxIslandGenes = 5_000_000
-	// These two bound what a stage takes of the coordinators' memory.
+	// These two bound a stage whatever the coordinators' memory.
 	maxStageGenes   = 200_000_000
 	maxStageIslands = 500_000
 )
@@ -39,6 +40,15 @@ func checkSpecSize(spec *qanatv1.JobSpec) error {
 		remedy = fmt.Sprintf("trim %s, which has %.1f MiB, or split the job", largest.GetName(), mebibytes(len(largest.GetContent())))
 	}
 	return fmt.Errorf("the job with its files has %.1f MiB, and the limit is %d MiB; %s", mebibytes(size), maxSpecBytes>>20, remedy)
+}
+
+// checkKept refuses a spec for which the jobs that are kept leave no room.
+func checkKept(m memory, kept int64, specBytes int) error {
+	if kept+int64(specBytes) <= m.keptSubmits() {
+		return nil
+	}
+	return fmt.Errorf("%w: with this job, specs and results would take %s, and %s; delete jobs that have ended, or raise that",
+		jobs.ErrQueueFull, sizeText(kept+int64(specBytes)), m.allows(m.keptSubmits()))
 }
 
 func mebibytes(bytes int) float64 { return float64(bytes) / (1 << 20) }

@@ -1,7 +1,9 @@
 package coordinator
 
 import (
+	"cmp"
 	"container/list"
+	"slices"
 	"time"
 
 	"github.com/qanat-project/qanat/internal/jobs"
@@ -23,6 +25,9 @@ type queue struct {
 	accused *ticket
 	workers map[*session]bool // those that may have cached the job
 
+	booking      booking
+	waitsForRoom *ticket // its plan or finish, if that does
+
 	pace    time.Duration // how long its tasks take of late
 	slowest time.Duration // the longest of late
 	out     int           // its leases, and its reports being committed
@@ -34,12 +39,13 @@ type ticket struct {
 	task  jobs.Task
 	queue *queue
 	// line is the list in which it waits, if it does: its queue's, or the
-	// scheduler's list of suspects.
+	// scheduler's list of suspects or of those that need room.
 	line    *list.List
 	place   *list.Element
 	leases  []*lease // more than one if it is slow
 	claimed bool     // while its report is being committed
 	losses  []*loss  // of the workers that held it
+	need    int64    // the memory that its report takes, once that is known
 }
 
 func (q *queue) find(task jobs.Task) *ticket { return q.bySearch[task.Search][task] }
@@ -82,6 +88,11 @@ func (q *queue) unwanted(search int, wanted []jobs.Task) []*ticket {
 			}
 		}
 	}
+	// The order is fixed, so that the scheduler's course follows from its events.
+	slices.SortFunc(unwanted, func(a, b *ticket) int {
+		x, y := a.task, b.task
+		return cmp.Or(x.Stage-y.Stage, x.Search-y.Search, x.Island-y.Island, x.Epoch-y.Epoch, int(x.Kind-y.Kind))
+	})
 	return unwanted
 }
 
@@ -107,5 +118,8 @@ func (t *ticket) stopWaiting() {
 	if t.line != nil {
 		t.line.Remove(t.place)
 		t.line, t.place = nil, nil
+	}
+	if t.queue.waitsForRoom == t {
+		t.queue.waitsForRoom = nil
 	}
 }

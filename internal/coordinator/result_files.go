@@ -2,8 +2,9 @@ package coordinator
 
 import (
 	"context"
-	"slices"
+	"errors"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/semaphore"
 	"google.golang.org/grpc/codes"
@@ -11,30 +12,29 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
-	"github.com/qanat-project/qanat/internal/report"
+	"github.com/qanat-project/qanat/internal/sandbox"
 )
 
 const (
-	// renderSlots is how many results are rendered at once. One that is over
-	// largeResultBytes takes every slot.
-	renderSlots      = 2
-	largeResultBytes = 8 << 20
 	// tenantTurns is how many files one tenant may have in the making or on
-	// their way. A client that stops reading holds up only its own tenant.
+	// their way, so that it cannot keep the others waiting for long.
 	tenantTurns = 4
+	// downloadStall is how long a client may take over downloadBytes of a file,
+	// which holds memory until it is sent.
+	downloadStall = time.Minute
 )
 
-// press bounds the processor time and memory that go to rendering results. Calls
-// beyond the bounds wait, and hold nothing while they do.
+// press bounds the rendered files that are on their way. Calls beyond the bounds
+// wait, and hold nothing while they do.
 type press struct {
-	slots *semaphore.Weighted
+	sending allowance
 
 	mu    sync.Mutex
 	turns map[string]*semaphore.Weighted // by tenant
 }
 
-func newPress() *press {
-	return &press{slots: semaphore.NewWeighted(renderSlots), turns: map[string]*semaphore.Weighted{}}
+func newPress(m memory) *press {
+	return &press{sending: newAllowance(m.downloads()), turns: map[string]*semaphore.Weighted{}}
 }
 
 // awaitTurn returns when a tenant may have one more file, until it calls done.
@@ -52,77 +52,65 @@ func (p *press) awaitTurn(ctx context.Context, tenant string) (done func(), err 
 	return func() { turns.Release(1) }, nil
 }
 
-// withOutputs decodes a result, and holds a slot while use lists or renders its files.
-func (p *press) withOutputs(ctx context.Context, encoded []byte, use func([]report.Output) error) error {
-	slots := int64(1)
-	if len(encoded) > largeResultBytes {
-		slots = renderSlots
-	}
-	if err := p.slots.Acquire(ctx, slots); err != nil {
-		return status.FromContextError(err).Err()
-	}
-	defer p.slots.Release(slots)
-	result := &qanatv1.Result{}
-	if err := proto.Unmarshal(encoded, result); err != nil {
-		return status.Errorf(codes.DataLoss, "the result is damaged: %v", err)
-	}
-	return use(report.Of(result).Outputs())
-}
-
 func (s *jobService) ListResultFiles(ctx context.Context, request *qanatv1.ListResultFilesRequest) (*qanatv1.ListResultFilesResponse, error) {
-	done, err := s.press.awaitTurn(ctx, scopeOf(ctx))
-	if err != nil {
-		return nil, err
-	}
-	defer done()
-	encoded, err := s.result(ctx, request.GetJobId())
-	if err != nil {
-		return nil, err
-	}
 	response := &qanatv1.ListResultFilesResponse{}
-	err = s.press.withOutputs(ctx, encoded, func(outputs []report.Output) error {
-		for _, output := range outputs {
-			response.Files = append(response.Files, &qanatv1.ResultFile{Name: output.Name, MediaType: output.MediaType()})
-		}
-		return nil
-	})
-	return response, err
+	return response, s.render(ctx, request.GetJobId(), listCall, func(list sandbox.Message) error { return proto.Unmarshal(list.Body, response) })
 }
 
 func (s *jobService) DownloadResultFile(request *qanatv1.DownloadResultFileRequest, stream qanatv1.JobService_DownloadResultFileServer) error {
-	done, err := s.press.awaitTurn(stream.Context(), scopeOf(stream.Context()))
-	if err != nil {
-		return err
-	}
-	defer done()
-	content, mediaType, err := s.render(stream.Context(), request.GetJobId(), request.GetName())
-	if err != nil {
-		return err
-	}
-	message := &qanatv1.DownloadResultFileResponse{MediaType: mediaType, SizeBytes: int64(len(content))}
+	return s.render(stream.Context(), request.GetJobId(), renderCall+request.GetName(), func(file sandbox.Message) error {
+		// Send blocks on a client that has stopped reading, until this call returns.
+		stall, sent := time.NewTimer(downloadStall), make(chan error, 1)
+		defer stall.Stop()
+		go func() { sent <- sendFile(stream, file, func() { stall.Reset(downloadStall) }) }()
+		select {
+		case err := <-sent:
+			return err
+		case <-stall.C:
+			return status.Errorf(codes.DeadlineExceeded, "the client read too little of the file in %s", downloadStall)
+		}
+	})
+}
+
+func sendFile(stream qanatv1.JobService_DownloadResultFileServer, file sandbox.Message, progressed func()) error {
+	content := file.Body
+	message := &qanatv1.DownloadResultFileResponse{MediaType: file.Label, SizeBytes: int64(len(content))}
 	for {
 		size := min(len(content), downloadBytes)
 		message.Chunk, content = content[:size], content[size:]
 		if err := stream.Send(message); err != nil || len(content) == 0 {
 			return err
 		}
+		progressed()
 		message = &qanatv1.DownloadResultFileResponse{}
 	}
 }
 
-func (s *jobService) render(ctx context.Context, jobID, name string) (content []byte, mediaType string, err error) {
+// render makes a call on a job's result, and holds room for the output while it is used.
+func (s *jobService) render(ctx context.Context, jobID, call string, use func(sandbox.Message) error) error {
+	done, err := s.press.awaitTurn(ctx, scopeOf(ctx))
+	if err != nil {
+		return err
+	}
+	defer done()
 	encoded, err := s.result(ctx, jobID)
 	if err != nil {
-		return nil, "", err
+		return err
 	}
-	err = s.press.withOutputs(ctx, encoded, func(outputs []report.Output) (err error) {
-		i := slices.IndexFunc(outputs, func(output report.Output) bool { return output.Name == name })
-		if i < 0 {
-			return status.Errorf(codes.NotFound, "the result of job %q has no file %q; ListResultFiles gives their names", jobID, name)
+	giveBack := func() {}
+	defer func() { giveBack() }()
+	output, err := s.c.sandboxes.renders.Call(ctx, sandbox.Message{Label: call, Body: encoded}, func(size int64) error {
+		borrowed, err := s.press.sending.borrow(ctx, size)
+		if err == nil {
+			giveBack = borrowed
 		}
-		mediaType = outputs[i].MediaType()
-		content, err = outputs[i].Render()
-		return s.c.statusOf(err)
+		return err
 	})
-	return content, mediaType, err
+	if m := s.c.memory(); errors.Is(err, sandbox.ErrExhausted) {
+		return status.Errorf(codes.ResourceExhausted, "the result of job %q is too large to render here, where %s; "+
+			"fetch it with qanat result, which renders it on your machine", jobID, m.allows(m.render()))
+	} else if err != nil {
+		return s.c.statusOf(err)
+	}
+	return use(output)
 }

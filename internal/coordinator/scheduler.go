@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"container/list"
 	"log/slog"
 	"math/rand/v2"
@@ -47,9 +48,10 @@ type scheduler struct {
 	lastLease  uint64
 
 	inquiry inquiry
+	room    room
 }
 
-func newScheduler(b books, grace time.Duration, log *slog.Logger, metrics *workMetrics) *scheduler {
+func newScheduler(b books, m memory, grace time.Duration, log *slog.Logger, metrics *workMetrics) *scheduler {
 	return &scheduler{
 		books: b, grace: grace, log: log, metrics: metrics,
 		queues:  map[string]*queue{},
@@ -58,6 +60,7 @@ func newScheduler(b books, grace time.Duration, log *slog.Logger, metrics *workM
 		// A report may outlive its leader, and must not match a lease of the next.
 		lastLease: rand.Uint64() >> 1,
 		inquiry:   newInquiry(),
+		room:      room{memory: m},
 	}
 }
 
@@ -153,7 +156,10 @@ func (s *scheduler) collect(w *session) *qanatv1.WorkResponse {
 // report commits the first report of a task that is wanted, and ignores any
 // other. The lock is free meanwhile, so raft commits many reports in a batch.
 func (s *scheduler) report(report *qanatv1.TaskReport, leaseID uint64) error {
-	t, elapsed := s.claimReported(jobs.TaskOf(report.GetTask()), leaseID)
+	if err := cmp.Or(checkPlan(report.GetPlan()), s.room.checkFit(report)); err != nil {
+		report = &qanatv1.TaskReport{Task: report.GetTask(), Product: &qanatv1.TaskReport_Error{Error: err.Error()}}
+	}
+	t, elapsed := s.claimReported(jobs.TaskOf(report.GetTask()), leaseID, memoryOf(report))
 	if t == nil {
 		return nil
 	}
@@ -167,8 +173,9 @@ func (s *scheduler) report(report *qanatv1.TaskReport, leaseID uint64) error {
 }
 
 // claimReported gives a reported task's slot to another without waiting for
-// the commit. It returns nil if the task is not wanted, or already claimed.
-func (s *scheduler) claimReported(task jobs.Task, leaseID uint64) (*ticket, time.Duration) {
+// the commit. It returns nil if the task is not wanted, is already claimed, or
+// must wait for the memory that its report needs.
+func (s *scheduler) claimReported(task jobs.Task, leaseID uint64, need int64) (*ticket, time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	q := s.queues[task.JobID]
@@ -176,7 +183,7 @@ func (s *scheduler) claimReported(task jobs.Task, leaseID uint64) (*ticket, time
 		return nil, 0
 	}
 	t := q.find(task)
-	if t == nil || t.claimed {
+	if t == nil || t.claimed || t == q.waitsForRoom {
 		return nil, 0
 	}
 	if at := slices.IndexFunc(t.leases, func(l *lease) bool { return l.id == leaseID }); at >= 0 {
@@ -188,8 +195,11 @@ func (s *scheduler) claimReported(task jobs.Task, leaseID uint64) (*ticket, time
 		s.release(l)
 	}
 	s.inquiry.acquit(t)
+	defer s.dispatch()
+	if s.recall(t); !s.admit(t, need) {
+		return nil, 0
+	}
 	s.claim(t)
-	s.dispatch()
 	return t, q.clock.read()
 }
 
@@ -249,6 +259,7 @@ func (s *scheduler) closeQueue(q *queue) {
 		s.drop(t)
 	}
 	q.clock.setAlarm(0)
+	s.room.book(q, booking{})
 	for w := range q.workers {
 		mail := w.post()
 		mail.EndedJobIds = append(mail.EndedJobIds, q.jobID)

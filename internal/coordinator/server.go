@@ -19,6 +19,7 @@ import (
 	"google.golang.org/grpc/keepalive"
 	"google.golang.org/grpc/metadata"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/auth"
@@ -30,11 +31,18 @@ import (
 // maxRequestBytes bounds a spec with its files, and a task's report.
 const maxRequestBytes = 64 << 20
 
+// connectionWindow lets a fast, distant caller send at full speed. Its streams'
+// windows bound the memory.
+const connectionWindow = 16 << 20
+
+// apiPrefix begins the names of the API's methods, as against those of peers and of gRPC.
+const apiPrefix = "/qanat.v1."
+
 // handshakeTimeout bounds how long a connection may stay open unproven.
 const handshakeTimeout = 10 * time.Second
 
 // newServer returns a server that counts calls, admits them by the policy,
-// outlives a panic, tells callers the members, and validates requests.
+// outlives a panic, tells callers the members, makes room for requests, and validates them.
 func (c *Coordinator) newServer() (*grpc.Server, error) {
 	validator, err := protovalidate.New()
 	if err != nil {
@@ -50,12 +58,28 @@ func (c *Coordinator) newServer() (*grpc.Server, error) {
 	})
 	return grpc.NewServer(slices.Concat(options, c.cfg.Policy.ServerOptions(), []grpc.ServerOption{
 		grpc.MaxRecvMsgSize(maxRequestBytes),
+		grpc.StaticStreamWindowSize(streamWindow),
+		grpc.StaticConnWindowSize(connectionWindow),
+		grpc.ForceServerCodecV2(newSharingCodec()),
 		grpc.ConnectionTimeout(handshakeTimeout),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: 30 * time.Second}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: 5 * time.Second, PermitWithoutStream: true}),
-		grpc.ChainUnaryInterceptor(recovery.UnaryServerInterceptor(onPanic), c.introduceUnary, validation.UnaryServerInterceptor(validator)),
+		grpc.ChainUnaryInterceptor(recovery.UnaryServerInterceptor(onPanic), c.introduceUnary,
+			newIntake(c.memory()).intercept, validation.UnaryServerInterceptor(briefValidator{validator})),
 		grpc.ChainStreamInterceptor(recovery.StreamServerInterceptor(onPanic), c.introduceStream, validation.StreamServerInterceptor(validator)),
 	})...), nil
+}
+
+// briefValidator names only the first fault of a large request, since a list of
+// them all could take far more memory than the request.
+type briefValidator struct{ protovalidate.Validator }
+
+func (v briefValidator) Validate(request proto.Message, options ...protovalidate.ValidationOption) error {
+	err := v.Validator.Validate(request, append(slices.Clip(options), protovalidate.WithFailFast())...)
+	if err != nil && proto.Size(request) <= streamWindow {
+		return v.Validator.Validate(request, options...)
+	}
+	return err
 }
 
 // measured returns the options that count and time calls, if there is a registry.
@@ -83,7 +107,7 @@ func (c *Coordinator) introduceUnary(ctx context.Context, request any, _ *grpc.U
 // introduceStream does not wait for a first message, as a watch may have none
 // before this coordinator dies. Streams between peers keep their own headers.
 func (c *Coordinator) introduceStream(server any, stream grpc.ServerStream, info *grpc.StreamServerInfo, handle grpc.StreamHandler) error {
-	if strings.HasPrefix(info.FullMethod, "/qanat.v1.") {
+	if strings.HasPrefix(info.FullMethod, apiPrefix) {
 		if err := stream.SendHeader(c.roster(stream.Context())); err != nil {
 			return err
 		}
@@ -102,9 +126,10 @@ func (c *Coordinator) roster(ctx context.Context) metadata.MD {
 // statusOf gives an error of the cluster or the state machine its gRPC code.
 func (c *Coordinator) statusOf(err error) error {
 	code := codes.Internal
+	_, hasCode := err.(interface{ GRPCStatus() *status.Status })
 	switch {
-	case err == nil:
-		return nil
+	case err == nil, hasCode:
+		return err
 	case errors.Is(err, cluster.ErrNotLeader), errors.Is(err, jobs.ErrChunkMissing):
 		if problem := c.node.Problem(); problem != "" {
 			err = fmt.Errorf("%w; %s", err, problem)

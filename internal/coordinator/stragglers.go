@@ -13,11 +13,12 @@ const (
 	mostCopies = 3
 )
 
-// sweep hands out again the tasks that are overdue, and tries the suspects that
-// have rested. Call it several times a grace.
+// sweep hands out again the tasks that are overdue, the suspects that have
+// rested, and the tasks for which there is now room. Call it several times a grace.
 func (s *scheduler) sweep() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.admitWaiting()
 	var late []*lease
 	for e := s.running.Front(); e != nil && e.Value.(*lease).age() >= s.grace; e = e.Next() {
 		if l := e.Value.(*lease); l.age() >= overdueRatio*l.ticket.queue.slowest {

@@ -40,7 +40,7 @@ func (c *Coordinator) beginTerm(ctx context.Context) (*term, error) {
 	t := &term{node: c.node, log: c.cfg.Logger, metrics: c.metrics, witness: newWitness()}
 	t.ctx, t.end = context.WithCancel(ctx)
 	heartbeat := c.cfg.LeaseTimeout / heartbeatsPerTimeout
-	t.scheduler = newScheduler(t, 2*heartbeat, t.log, t.metrics)
+	t.scheduler = newScheduler(t, c.memory(), 2*heartbeat, t.log, t.metrics)
 	if err := t.takeOver(); err != nil {
 		t.end()
 		return nil, err
@@ -154,6 +154,7 @@ func (t *term) job(tenant, id string) (job *qanatv1.Job, err error) {
 			job, err = m.Job(id)
 		}
 	})
+	t.scheduler.markWaiting(job)
 	return job, err
 }
 

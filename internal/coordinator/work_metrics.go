@@ -86,6 +86,7 @@ func (m *workMetrics) jobEnded(state qanatv1.JobState) {
 type loadCollector struct {
 	load                        func() workload
 	jobs, tasks, workers, slots *prometheus.Desc
+	withoutRoom, memory         *prometheus.Desc
 }
 
 func newLoadCollector(load func() workload) loadCollector {
@@ -96,11 +97,14 @@ func newLoadCollector(load func() workload) loadCollector {
 		tasks:   prometheus.NewDesc("qanat_tasks", "Tasks that may run now.", state, nil),
 		workers: prometheus.NewDesc("qanat_workers", "Connected workers.", nil, nil),
 		slots:   prometheus.NewDesc("qanat_slots", "Slots of the connected workers.", state, nil),
+
+		withoutRoom: prometheus.NewDesc("qanat_jobs_waiting_for_memory", "Jobs whose next stage or result waits for room.", nil, nil),
+		memory:      prometheus.NewDesc("qanat_jobs_memory_bytes", "Memory that is set aside for jobs.", []string{"use"}, nil),
 	}
 }
 
 func (c loadCollector) Describe(out chan<- *prometheus.Desc) {
-	for _, desc := range []*prometheus.Desc{c.jobs, c.tasks, c.workers, c.slots} {
+	for _, desc := range []*prometheus.Desc{c.jobs, c.tasks, c.workers, c.slots, c.withoutRoom, c.memory} {
 		out <- desc
 	}
 }
@@ -121,4 +125,8 @@ func (c loadCollector) Collect(out chan<- prometheus.Metric) {
 	gauge(c.workers, len(load.Workers))
 	gauge(c.slots, busy, "busy")
 	gauge(c.slots, idle, "idle")
+	gauge(c.withoutRoom, load.JobsWithoutRoom)
+	gauge(c.memory, int(load.Memory.Stages), "searches")
+	gauge(c.memory, int(load.Memory.Checkpoints), "cancelled")
+	gauge(c.memory, int(load.Memory.Kept), "kept")
 }

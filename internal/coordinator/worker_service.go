@@ -15,6 +15,7 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/cluster"
 	"github.com/qanat-project/qanat/internal/jobs"
+	"github.com/qanat-project/qanat/internal/traffic"
 )
 
 // heartbeatsPerTimeout is how many heartbeats may go missing in a row.
@@ -46,15 +47,16 @@ func (s *workerService) Work(stream qanatv1.WorkerService_WorkServer) error {
 	// Sending and receiving both block on a worker that is frozen, so neither
 	// may be left to notice its silence. Both end when this call returns.
 	timeout := s.c.cfg.LeaseTimeout
-	silence := time.NewTimer(timeout)
+	silent, broken := newSignal(), make(chan error, 2)
+	silence := traffic.Watch(timeout, silent.raise)
 	defer silence.Stop()
-	broken := make(chan error, 2)
+	silence.Follow(stream.Context(), traffic.Bulk)
 	go func() { broken <- sendMail(stream, t.scheduler, w, timeout/heartbeatsPerTimeout) }()
-	go func() { broken <- receiveHeartbeats(stream, t.scheduler, w, func() { silence.Reset(timeout) }) }()
+	go func() { broken <- receiveHeartbeats(stream, t.scheduler, w, func() { silence.Heard(timeout) }) }()
 	select {
 	case <-w.drained:
 	case err = <-broken:
-	case <-silence.C:
+	case <-silent:
 		err = status.Errorf(codes.Unavailable, "no heartbeat came from the worker for %s", timeout)
 	case <-t.ctx.Done():
 		err = s.c.statusOf(cluster.ErrNotLeader)
@@ -144,9 +146,6 @@ func (s *workerService) ReportTask(_ context.Context, request *qanatv1.ReportTas
 		t.metrics.reportsDiffering.Inc()
 		t.log.Error("two reports of one task differ, so one worker is faulty; the first report stands",
 			"job", task.JobID, "task", describe(task), "first_worker", first, "second_worker", request.GetWorker())
-	}
-	if err := checkPlan(report.GetPlan()); err != nil {
-		report = &qanatv1.TaskReport{Task: report.GetTask(), Product: &qanatv1.TaskReport_Error{Error: err.Error()}}
 	}
 	if result := report.GetResult(); result != nil {
 		if job, _ := t.job(jobs.AllTenants, task.JobID); job.GetRestarted() {

@@ -17,6 +17,9 @@ type workload struct {
 	QueuedJobs, RunningJobs int
 	// WaitingTasks are ready to run but with no worker; LeasedTasks are with one.
 	WaitingTasks, LeasedTasks int
+	// JobsWithoutRoom wait for memory, of which jobs take so much.
+	JobsWithoutRoom int
+	Memory          jobs.Memory
 }
 
 // workerLoad is one connected worker.
@@ -41,6 +44,7 @@ func (s *scheduler) workload() (load workload) {
 	defer s.mu.Unlock()
 	s.books.read(func(m *jobs.Machine) {
 		load.QueuedJobs, load.RunningJobs = m.Count(qanatv1.JobState_JOB_STATE_QUEUED), m.Count(qanatv1.JobState_JOB_STATE_RUNNING)
+		load.JobsWithoutRoom, load.Memory = s.room.waiting.Len(), m.Memory()
 	})
 	load.WaitingTasks, load.LeasedTasks = s.inquiry.suspects.Len(), s.running.Len()+s.prefetched.Len()
 	for _, q := range s.queues {

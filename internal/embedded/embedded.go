@@ -21,6 +21,8 @@ import (
 const (
 	address     = "in-process:0"
 	bufferBytes = 256 << 10
+	// unbounded leaves it to the user, whose jobs and machine they are, to judge what fits.
+	unbounded = 1 << 50
 )
 
 // Config says how to run a Cluster. The zero value is ready to use.
@@ -46,13 +48,13 @@ type Cluster struct {
 // left in cfg.DataDir. The context bounds only the start: the cluster runs
 // until Close, so that an interrupted caller can still collect a result.
 func Start(ctx context.Context, cfg Config) (*Cluster, error) {
-	server, err := coordinator.Open(ctx, coordinator.Config{DataDir: cfg.DataDir, Logger: cfg.Logger})
+	server, err := coordinator.Open(ctx, coordinator.Config{DataDir: cfg.DataDir, Memory: unbounded, Logger: cfg.Logger})
 	if err != nil {
 		return nil, err
 	}
 	c := &Cluster{listener: bufconn.Listen(bufferBytes), coordinator: server}
 	w, err := worker.New(worker.Config{
-		Servers: []string{address}, DialOptions: c.DialOptions(), Slots: cfg.Slots, Logger: cfg.Logger,
+		Servers: []string{address}, DialOptions: c.DialOptions(), Slots: cfg.Slots, Memory: unbounded, Logger: cfg.Logger,
 	})
 	if err != nil {
 		return nil, errors.Join(err, server.Close())

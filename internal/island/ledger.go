@@ -5,6 +5,9 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math"
+	"slices"
+
+	"google.golang.org/protobuf/proto"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/solvers"
@@ -41,6 +44,31 @@ func NewLedger(plan *qanatv1.SearchPlan, jobSeed uint64, stage, search int, budg
 		Outcome:          &qanatv1.SearchOutcome{Settings: plan.GetSettings(), Costless: plan.GetCostless()},
 		Islands:          islands,
 	}}
+}
+
+// ledgerBytes bounds the memory of a search's books. An island has its state at the
+// last complete row and up to lag more, each with its elite.
+func ledgerBytes(s *qanatv1.SearchSettings, variables []solvers.Variable) int64 {
+	const (
+		besidesMembers = 4   // the best, a walk and its best, and the elite
+		recordBytes    = 256 // of Go's messages round a state
+		historyBytes   = 96 * longestHistory
+	)
+	state := int64(largestPopulation(s)+besidesMembers)*solvers.MostMemberBytes(variables) + recordBytes
+	return int64(s.GetIslands())*(1+lag)*state + historyBytes
+}
+
+// Clone returns books that go their own way. The two share the states and the
+// candidates, which never change.
+func (l Ledger) Clone() Ledger {
+	islands := l.Islands
+	l.Islands = nil
+	clone := proto.CloneOf(l.SearchLedger)
+	l.Islands = islands
+	for _, books := range islands {
+		clone.Islands = append(clone.Islands, &qanatv1.IslandLedger{State: books.State, Elites: slices.Clone(books.Elites), Ahead: slices.Clone(books.Ahead)})
+	}
+	return Ledger{clone}
 }
 
 // Ended reports whether the search is over.

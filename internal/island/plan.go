@@ -78,6 +78,7 @@ func Plan(problem solvers.Problem, settings *qanatv1.SearchSettings) (*qanatv1.S
 		Patience:      int64(s.Islands) * patience(problem),
 		IslandGenes:   int64(largestPopulation(s)+len(neighbours(s, 0))) * int64(len(problem.Variables())),
 	}
+	plan.LedgerBytes = ledgerBytes(s, problem.Variables())
 	if s.Generations > 0 && s.Islands == 1 {
 		// The run has its own end and no migrants to wait for, so short epochs gain nothing.
 		plan.ShortestEpoch = plan.LongestEpoch

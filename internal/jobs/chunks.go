@@ -11,6 +11,9 @@ import (
 // chunkBytes keeps an entry, with its framing, under raft's suggested 512 KiB.
 const chunkBytes = 500 << 10
 
+// largestCommand bounds the room that is made for a command before it has arrived.
+const largestCommand = 65 << 20
+
 // Encode returns the entries that carry a command: one, unless it is large.
 // They must be applied in order, and the last gives the command's outcome.
 // Other entries may come between them if uploadID is unique.
@@ -44,6 +47,9 @@ func (m *Machine) addChunk(chunk *storev1.Chunk) (Change, error) {
 	delete(m.uploads, id)
 	if chunk.GetOffset() != int64(len(received)) {
 		return Change{}, ErrChunkMissing
+	}
+	if received == nil {
+		received = make([]byte, 0, min(max(0, chunk.GetTotal()), largestCommand))
 	}
 	received = append(received, chunk.GetData()...)
 	if int64(len(received)) < chunk.GetTotal() {

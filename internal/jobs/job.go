@@ -21,6 +21,7 @@ type job struct {
 	*storev1.JobRecord
 	spec   []byte
 	result []byte
+	memory Memory
 }
 
 func newCourse() *storev1.Course { return &storev1.Course{Phase: storev1.Phase_PHASE_PLANNING} }
@@ -30,6 +31,14 @@ func (j *job) cancelled() bool { return j.Checkpoint != nil }
 func (j *job) searching() bool { return j.Course.GetPhase() == storev1.Phase_PHASE_SEARCHING }
 
 func (j *job) endedBefore(t time.Time) bool { return j.ended() && j.EndTime.AsTime().Before(t) }
+
+// notEnded returns ErrNotEnded, with what can be done about it.
+func (j *job) notEnded() error {
+	if j.cancelled() {
+		return fmt.Errorf("job %q: %w; it is cancelled, and a worker has yet to check its best design", j.Id, ErrNotEnded)
+	}
+	return fmt.Errorf("job %q: %w; wait for it or cancel it", j.Id, ErrNotEnded)
+}
 
 // deadline returns the running time at which searches stop, or nil for never.
 func (j *job) deadline() *durationpb.Duration {
@@ -119,6 +128,9 @@ func (j *job) beginStage(plans []*qanatv1.SearchPlan) (failure string) {
 		j.Course.Ledgers = append(j.Course.Ledgers, ledger.SearchLedger)
 	}
 	j.Course.Phase = storev1.Phase_PHASE_SEARCHING
+	if j.EngineVersion != 0 { // as in every format but the first
+		j.Course.StageStart = j.Course.Elapsed
+	}
 	j.allotTime(share)
 	switch {
 	case j.cancelled():
@@ -154,7 +166,7 @@ func (j *job) endStageIfDone() {
 		}
 	}
 	j.Course.Stages = append(j.Course.Stages, &qanatv1.StageOutcome{Searches: j.outcomes()})
-	j.Course.Ledgers, j.Course.StageDeadline = nil, nil
+	j.Course.Ledgers, j.Course.StageDeadline, j.Course.StageStart = nil, nil, nil
 	j.Course.Phase = storev1.Phase_PHASE_PLANNING
 }
 
@@ -173,13 +185,22 @@ func (j *job) cancel(now *timestamppb.Timestamp) {
 		return
 	}
 	j.Revision++
-	j.Checkpoint = proto.CloneOf(j.Course)
+	j.Checkpoint = cloneCourse(j.Course)
 	hasRow := func(o *qanatv1.SearchOutcome) bool { return o.GetEpochs() > 0 }
 	if len(j.Course.Stages) == 0 && !slices.ContainsFunc(j.outcomes(), hasRow) {
 		j.end(qanatv1.JobState_JOB_STATE_CANCELLED, now)
 		return
 	}
 	j.stopSearches(qanatv1.StopReason_STOP_REASON_CANCELLED)
+}
+
+// cloneCourse shares what never changes, so that a cancel takes little memory.
+func cloneCourse(c *storev1.Course) *storev1.Course {
+	clone := &storev1.Course{Phase: c.Phase, Stages: slices.Clone(c.Stages), Elapsed: c.Elapsed, StageDeadline: c.StageDeadline, StageStart: c.StageStart}
+	for _, ledger := range c.Ledgers {
+		clone.Ledgers = append(clone.Ledgers, island.Ledger{SearchLedger: ledger}.Clone().SearchLedger)
+	}
+	return clone
 }
 
 // resume returns to the checkpoint. The new generation disowns the tasks of

@@ -23,7 +23,7 @@ import (
 var (
 	ErrNotFound      = errors.New("no such job; it may have been deleted")
 	ErrRequestReused = errors.New("the request id was first used with another spec; give each job its own")
-	ErrNotEnded      = errors.New("the job has not ended; wait for it or cancel it")
+	ErrNotEnded      = errors.New("the job has not ended")
 	ErrNoResult      = errors.New("the job has no result")
 	ErrMovedOn       = errors.New("the job no longer needs this work")
 	ErrQueueFull     = errors.New("the queue is full")
@@ -51,7 +51,8 @@ type Machine struct {
 	lastSequence int64
 	uploads      map[uint64]*storev1.Chunk
 	format       int32
-	engine       int32 // zero in format 1
+	engine       int32  // zero in format 1
+	memory       Memory // of all the jobs
 }
 
 // New returns a machine with no jobs.
@@ -93,6 +94,9 @@ func (m *Machine) Apply(entry []byte) (Change, error) {
 		return m.delete(tenant, action.Delete)
 	case *storev1.Command_Expire:
 		m.removeIf(func(j *job) bool { return j.endedBefore(action.Expire.AsTime()) })
+		return Change{}, nil
+	case *storev1.Command_Rewind:
+		m.rewind(action.Rewind)
 		return Change{}, nil
 	default:
 		return Change{}, errors.New("the command is not one that this release knows")
@@ -163,6 +167,7 @@ func (m *Machine) update(tenant, id string, change func(*job)) (Change, error) {
 	m.tally(j, -1)
 	change(j)
 	m.tally(j, +1)
+	m.reweigh(j)
 	return Change{id, AllSearches}, nil
 }
 
@@ -180,6 +185,7 @@ func (m *Machine) report(r *storev1.Report, now *timestamppb.Timestamp) (Change,
 	m.tally(j, +1)
 	if task.Kind != qanatv1.TaskKind_TASK_KIND_EPOCH || !j.searching() || j.outOfTime() != wasOutOfTime {
 		change.Search = AllSearches
+		m.reweigh(j)
 	}
 	return change, nil
 }
@@ -189,8 +195,8 @@ func (m *Machine) delete(tenant, id string) (Change, error) {
 	if err != nil {
 		return Change{}, err
 	}
-	if !j.ended() {
-		return Change{}, fmt.Errorf("job %q: %w", id, ErrNotEnded)
+	if !j.ended() && (!j.cancelled() || m.format == firstFormat) {
+		return Change{}, j.notEnded()
 	}
 	m.removeIf(func(other *job) bool { return other == j })
 	return Change{id, AllSearches}, nil

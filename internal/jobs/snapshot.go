@@ -2,26 +2,25 @@ package jobs
 
 import (
 	"bufio"
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
-	"math"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
 
 	storev1 "github.com/qanat-project/qanat/internal/gen/store/v1"
+	"github.com/qanat-project/qanat/internal/wire"
 )
 
-// Snapshot is a machine's state at one moment. It shares specs and results with
-// the machine, and may be written while the machine moves on.
+// Snapshot is a machine's state at one moment. It shares specs, results and
+// islands' states with the machine, and may be written while the machine moves on.
 type Snapshot struct {
 	// Format is the machine's.
 	Format int32
-	frames [][]byte
+	pieces [][]byte
 }
 
 // Snapshot captures the machine's state.
@@ -32,30 +31,33 @@ func (m *Machine) Snapshot() (Snapshot, error) {
 	for _, id := range slices.Sorted(maps.Keys(m.uploads)) {
 		header.Uploads = append(header.Uploads, m.uploads[id])
 	}
-	frame, err := proto.Marshal(header)
+	s := Snapshot{Format: m.format}
+	pieces, err := wire.Split(header)
 	if err != nil {
 		return Snapshot{}, fmt.Errorf("encoding the snapshot's header: %w", err)
 	}
-	frames := [][]byte{frame}
+	s.addFrame(pieces...)
 	for _, j := range m.all.jobs {
-		if frame, err = proto.Marshal(j.JobRecord); err != nil {
+		if pieces, err = wire.Split(j.JobRecord); err != nil {
 			return Snapshot{}, fmt.Errorf("encoding job %q: %w", j.Id, err)
 		}
-		frames = append(frames, frame, j.spec, j.result)
+		s.addFrame(pieces...)
+		s.addFrame(j.spec)
+		s.addFrame(j.result)
 	}
-	return Snapshot{m.format, frames}, nil
+	return s, nil
+}
+
+func (s *Snapshot) addFrame(pieces ...[]byte) {
+	s.pieces = append(append(s.pieces, binary.AppendUvarint(nil, uint64(wire.Len(pieces)))), pieces...)
 }
 
 // WriteTo writes the snapshot in the form that Restore reads.
-func (s Snapshot) WriteTo(w io.Writer) (int64, error) {
-	var written int64
-	for _, frame := range s.frames {
-		for _, part := range [][]byte{binary.AppendUvarint(nil, uint64(len(frame))), frame} {
-			n, err := w.Write(part)
-			written += int64(n)
-			if err != nil {
-				return written, err
-			}
+func (s Snapshot) WriteTo(w io.Writer) (written int64, err error) {
+	for _, piece := range s.pieces {
+		n, err := w.Write(piece)
+		if written += int64(n); err != nil {
+			return written, err
 		}
 	}
 	return written, nil
@@ -115,9 +117,13 @@ func readFrame(r *bufio.Reader) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	var frame bytes.Buffer
-	if _, err := io.CopyN(&frame, r, int64(min(size, math.MaxInt64))); err != nil {
-		return nil, err
+	var pieces [][]byte
+	for size > 0 {
+		piece := make([]byte, min(size, 1<<20))
+		if _, err := io.ReadFull(r, piece); err != nil {
+			return nil, err
+		}
+		pieces, size = append(pieces, piece), size-uint64(len(piece))
 	}
-	return bytes.Clone(frame.Bytes()), nil
+	return slices.Concat(pieces...), nil
 }

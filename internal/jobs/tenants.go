@@ -70,6 +70,7 @@ func (m *Machine) add(j *job) {
 	m.byTenant[j.Tenant] = own
 	own.jobs, m.all.jobs = append(own.jobs, j), append(m.all.jobs, j)
 	m.tally(j, +1)
+	m.reweigh(j)
 	m.byID[j.Id] = j
 	if j.RequestId != "" {
 		m.byRequest[request{j.Tenant, j.RequestId}] = j
@@ -80,6 +81,7 @@ func (m *Machine) removeIf(doomed func(*job) bool) {
 	for _, j := range m.all.jobs {
 		if doomed(j) {
 			m.tally(j, -1)
+			m.setMemory(j, Memory{})
 			delete(m.byID, j.Id)
 			delete(m.byRequest, request{j.Tenant, j.RequestId})
 		}

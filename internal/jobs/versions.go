@@ -39,6 +39,7 @@ func (m *Machine) beginTerm(term *storev1.BeginTerm, now *timestamppb.Timestamp)
 			m.tally(j, -1)
 			j.handTo(m.engine, now)
 			m.tally(j, +1)
+			m.reweigh(j)
 		}
 	}
 }

@@ -76,3 +76,16 @@ func TestTheSameEngineAndEndedJobsAreLeftAlone(t *testing.T) {
 		t.Errorf("under a third engine the job is %v", job)
 	}
 }
+
+// An old log holds deletes that were refused, and must replay so.
+func TestOnlyFormatTwoDeletesAJobThatIsWindingUp(t *testing.T) {
+	h := newHarness(t, 1)
+	h.must(submit(subject, rows(5)))
+	h.runRows(3)
+	h.must(cancel(subject))
+	h.refuse(remove(subject), jobs.ErrNotEnded)
+	h.must(termOf(1))
+	if h.must(remove(subject)); h.m.Memory() != (jobs.Memory{}) {
+		t.Errorf("with no job, %+v is used", h.m.Memory())
+	}
+}

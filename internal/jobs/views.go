@@ -80,7 +80,7 @@ func (m *Machine) Result(id string) ([]byte, error) {
 	case err != nil:
 		return nil, err
 	case !j.ended():
-		return nil, fmt.Errorf("job %q: %w", id, ErrNotEnded)
+		return nil, j.notEnded()
 	case j.State == qanatv1.JobState_JOB_STATE_FAILED:
 		return nil, fmt.Errorf("job %q: %w, because it failed: %s", id, ErrNoResult, j.Error)
 	case len(j.result) == 0:

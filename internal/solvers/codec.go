@@ -69,6 +69,20 @@ func DecodePopulation(data []byte, variables []Variable) (*Population, error) {
 	return p, d.finish()
 }
 
+// MostMemberBytes bounds the encoding of a member, and so of a candidate.
+func MostMemberBytes(variables []Variable) int64 {
+	const fraction = 9 // bytes of a number that is not a small whole one
+	size := binary.MaxVarintLen32 + 6*fraction
+	for _, v := range variables {
+		if v.Kind == Real || v.Min < 0 {
+			size += fraction
+		} else {
+			size += len(appendNumbers(make([]byte, 0, fraction), math.Floor(v.Max)))
+		}
+	}
+	return int64(size)
+}
+
 // Fits reports whether genes are a point of the space that variables describe.
 func Fits(genes []float64, variables []Variable) bool {
 	if len(genes) != len(variables) {

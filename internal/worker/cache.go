@@ -3,7 +3,9 @@ package worker
 import (
 	"context"
 	"fmt"
+	runtimemetrics "runtime/metrics"
 	"sync"
+	"time"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"google.golang.org/protobuf/proto"
@@ -11,12 +13,11 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 )
 
-// A worker keeps its last leastCachedJobs open however large they are, and more
-// while their specs are small, because a thousand small jobs take turns.
 const (
-	leastCachedJobs = 16
-	mostCachedJobs  = 2048
-	cachedSpecBytes = 8 << 20
+	mostCachedJobs = 16_384
+	// staleAfter is how long a job may go without a task here before it is the
+	// first to be closed.
+	staleAfter = time.Minute
 )
 
 // fetchError is a failure to get a task's input: no fault of the job's.
@@ -25,18 +26,20 @@ type fetchError struct{ error }
 // cache fetches and opens each job once, and fetches its earlier stages once a
 // stage, however many slots ask at the same time.
 type cache struct {
-	client  qanatv1.WorkerServiceClient
-	open    func(*qanatv1.JobSpec) (Job, error)
-	fetched func()
+	client   qanatv1.WorkerServiceClient
+	open     func(*qanatv1.JobSpec) (Job, error)
+	fetched  func()
+	slots    int
+	memory   int64
+	liveHeap func() int64
 
-	mu        sync.Mutex
-	jobs      *simplelru.LRU[string, *cachedJob]
-	specBytes int
-	session   int // counts the calls of forgetStages
+	mu      sync.Mutex
+	jobs    *simplelru.LRU[string, *cachedJob]
+	session int // counts the calls of forgetStages
 }
 
 type cachedJob struct {
-	specBytes int // guarded by the cache's lock
+	used time.Time // guarded by the cache's lock
 
 	mu      sync.Mutex
 	job     Job
@@ -49,10 +52,10 @@ type stageKey struct {
 	generation, stage int32
 }
 
-func newCache(client qanatv1.WorkerServiceClient, open func(*qanatv1.JobSpec) (Job, error), fetched func()) *cache {
-	c := &cache{client: client, open: open, fetched: fetched}
+func newCache(client qanatv1.WorkerServiceClient, cfg Config, fetched func()) *cache {
+	c := &cache{client: client, open: cfg.Open, fetched: fetched, slots: cfg.Slots, memory: cfg.Memory, liveHeap: liveHeap}
 	// NewLRU fails only for a size under one.
-	c.jobs, _ = simplelru.NewLRU(mostCachedJobs, func(_ string, gone *cachedJob) { c.specBytes -= gone.specBytes })
+	c.jobs, _ = simplelru.NewLRU[string, *cachedJob](mostCachedJobs, nil)
 	return c
 }
 
@@ -76,12 +79,12 @@ func (c *cache) load(ctx context.Context, task *qanatv1.TaskId) (Job, []*qanatv1
 	entry.mu.Lock()
 	defer entry.mu.Unlock()
 	if entry.job == nil {
-		job, size, err := c.fetchJob(ctx, task.GetJobId())
+		c.makeRoom()
+		job, err := c.fetchJob(ctx, task.GetJobId())
 		if err != nil {
 			return nil, nil, err
 		}
 		entry.job = job
-		c.weigh(task.GetJobId(), entry, size)
 	}
 	if task.GetStage() == 0 {
 		return entry.job, nil, nil
@@ -104,32 +107,43 @@ func (c *cache) entry(task *qanatv1.TaskId) (*cachedJob, stageKey) {
 		entry = &cachedJob{}
 		c.jobs.Add(task.GetJobId(), entry)
 	}
+	entry.used = time.Now()
 	return entry, stageKey{c.session, task.GetGeneration(), task.GetStage()}
 }
 
-// weigh notes the size of an entry's spec, and makes room for it.
-func (c *cache) weigh(jobID string, entry *cachedJob, specBytes int) {
+// makeRoom closes jobs while the heap is over the limit. Jobs take turns, so the one
+// used longest ago is the next to be needed, and closing that one would miss every
+// time. The one used last is needed last (Belady's rule for a cycle).
+//
+// The heap is known only as of the last collection. Closing two jobs for each
+// that is opened brings it down without emptying the cache.
+func (c *cache) makeRoom() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if held, _ := c.jobs.Peek(jobID); held == entry {
-		entry.specBytes = specBytes
-		c.specBytes += specBytes
-	}
-	for c.specBytes > cachedSpecBytes && c.jobs.Len() > leastCachedJobs {
-		c.jobs.RemoveOldest()
+	for closed := 0; closed < 2 && c.jobs.Len() > c.slots && c.liveHeap() > c.memory; closed++ {
+		if _, oldest, _ := c.jobs.GetOldest(); time.Since(oldest.used) > staleAfter {
+			c.jobs.RemoveOldest()
+		} else { // the last of those that no slot is running
+			c.jobs.Remove(c.jobs.Keys()[c.jobs.Len()-1-c.slots])
+		}
 	}
 }
 
-func (c *cache) fetchJob(ctx context.Context, jobID string) (job Job, specBytes int, err error) {
+func liveHeap() int64 {
+	sample := []runtimemetrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	runtimemetrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
+}
+
+func (c *cache) fetchJob(ctx context.Context, jobID string) (Job, error) {
 	response, err := c.client.GetSpec(ctx, &qanatv1.GetSpecRequest{JobId: jobID})
 	if err != nil {
-		return nil, 0, fetchError{err}
+		return nil, fetchError{err}
 	}
 	c.fetched()
 	spec := &qanatv1.JobSpec{}
 	if err := proto.Unmarshal(response.GetSpec(), spec); err != nil {
-		return nil, 0, fmt.Errorf("decoding the job's spec: %w", err)
+		return nil, fmt.Errorf("decoding the job's spec: %w", err)
 	}
-	job, err = c.open(spec)
-	return job, len(response.GetSpec()), err
+	return c.open(spec)
 }

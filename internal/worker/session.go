@@ -12,6 +12,7 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/problems"
+	"github.com/qanat-project/qanat/internal/traffic"
 )
 
 const (
@@ -39,7 +40,7 @@ type session struct {
 func (s *session) run(stop context.Context) (admitted bool, err error) {
 	ctx, end := context.WithCancelCause(context.WithoutCancel(stop))
 	s.end = end
-	silence := time.AfterFunc(greetingTimeout, func() { end(errors.New("the coordinator fell silent")) })
+	silence := traffic.Watch(greetingTimeout, func() { end(errors.New("the coordinator fell silent")) })
 	defer silence.Stop()
 
 	// Sending can block on a coordinator that is frozen, so stopping has a
@@ -50,7 +51,7 @@ func (s *session) run(stop context.Context) (admitted bool, err error) {
 		}
 	}()
 	abortGreeting := context.AfterFunc(stop, func() { end(stop.Err()) })
-	stream, heartbeat, err := s.greet(ctx)
+	stream, heartbeat, err := s.greet(ctx, silence)
 	abortGreeting()
 	if admitted = err == nil; admitted {
 		s.cfg.Logger.Info("working", "slots", s.cfg.Slots)
@@ -61,7 +62,7 @@ func (s *session) run(stop context.Context) (admitted bool, err error) {
 		for range s.cfg.Slots {
 			s.running.Go(func() { s.fillSlot(ctx) })
 		}
-		err = s.receive(ctx, stream, func() { silence.Reset(missedHeartbeats * heartbeat) })
+		err = s.receive(ctx, stream, func() { silence.Heard(missedHeartbeats * heartbeat) })
 		s.metrics.connected.Set(0)
 		s.working.Store(false)
 	}
@@ -98,10 +99,11 @@ func outlasts(stop context.Context, grace time.Duration, done <-chan struct{}) b
 	}
 }
 
-func (s *session) greet(ctx context.Context) (stream qanatv1.WorkerService_WorkClient, heartbeat time.Duration, err error) {
+func (s *session) greet(ctx context.Context, silence *traffic.Watchdog) (stream qanatv1.WorkerService_WorkClient, heartbeat time.Duration, err error) {
 	if stream, err = s.client.Work(ctx); err != nil {
 		return nil, 0, err
 	}
+	silence.Follow(stream.Context(), traffic.Bulk)
 	// After io.EOF from Send, it is Recv that tells why the stream ended.
 	if err := stream.Send(&qanatv1.WorkRequest{Hello: s.hello}); err != nil && !errors.Is(err, io.EOF) {
 		return nil, 0, err

@@ -25,6 +25,13 @@ import (
 // MaxSlots is the most slots that a coordinator accepts from one worker.
 const MaxSlots = 4096
 
+// DefaultMemory is Config.Memory unless that is set.
+const DefaultMemory = 1 << 30
+
+// receiveWindow is so wide that the coordinator never waits for leave to send. On a
+// slow link that leave would queue behind a report, and the heartbeats behind it.
+const receiveWindow = 1 << 30
+
 // Job runs the tasks of one job, as problems.Job does. Its methods must be pure
 // and safe for concurrent use, and should return soon after ctx ends.
 type Job interface {
@@ -41,6 +48,9 @@ type Config struct {
 	DialOptions []grpc.DialOption
 	// Slots is how many tasks run at once; zero means one for each core.
 	Slots int
+	// Memory is the live heap, in bytes, up to which jobs are kept open between
+	// their tasks. Zero means DefaultMemory.
+	Memory int64
 	// DrainTimeout is how long Run, once its context ends, waits for the tasks
 	// that are running. Zero abandons them at once.
 	DrainTimeout time.Duration
@@ -57,6 +67,9 @@ type Config struct {
 func (cfg Config) withDefaults() Config {
 	if cfg.Slots == 0 {
 		cfg.Slots = min(runtime.GOMAXPROCS(0), MaxSlots)
+	}
+	if cfg.Memory == 0 {
+		cfg.Memory = DefaultMemory
 	}
 	if cfg.Logger == nil {
 		cfg.Logger = slog.New(slog.DiscardHandler)
@@ -87,7 +100,10 @@ func New(cfg Config) (*Worker, error) {
 	if cfg.Slots < 0 || cfg.Slots > MaxSlots {
 		return nil, fmt.Errorf("a worker cannot have %d slots; give 1 to %d, or 0 for one a core", cfg.Slots, MaxSlots)
 	}
-	conn, err := leader.Dial(cfg.Servers, append([]grpc.DialOption{leader.WithPatience(leader.Forever)}, cfg.DialOptions...)...)
+	options := []grpc.DialOption{
+		leader.WithPatience(leader.Forever), grpc.WithStaticStreamWindowSize(receiveWindow), grpc.WithStaticConnWindowSize(receiveWindow),
+	}
+	conn, err := leader.Dial(cfg.Servers, append(options, cfg.DialOptions...)...)
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +115,7 @@ func New(cfg Config) (*Worker, error) {
 		hello:   &qanatv1.WorkerHello{Name: name(), Slots: int32(cfg.Slots), Fingerprint: cfg.Fingerprint, Instance: rand.Uint64()},
 		metrics: newMetrics(cfg.Registry, cfg.Slots),
 	}
-	w.cache = newCache(w.client, cfg.Open, w.metrics.specsFetched.Inc)
+	w.cache = newCache(w.client, cfg, w.metrics.specsFetched.Inc)
 	return w, nil
 }
 

@@ -41,7 +41,9 @@ type SearchPlan struct {
 	// problem's variables.
 	IslandGenes int64 `protobuf:"varint,6,opt,name=island_genes,json=islandGenes,proto3" json:"island_genes,omitempty"`
 	// Whether what the search makes least is something other than the job's cost.
-	Costless      bool `protobuf:"varint,7,opt,name=costless,proto3" json:"costless,omitempty"`
+	Costless bool `protobuf:"varint,7,opt,name=costless,proto3" json:"costless,omitempty"`
+	// The most memory that the search's books take in a coordinator, in bytes.
+	LedgerBytes   int64 `protobuf:"varint,15,opt,name=ledger_bytes,json=ledgerBytes,proto3" json:"ledger_bytes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -123,6 +125,13 @@ func (x *SearchPlan) GetCostless() bool {
 		return x.Costless
 	}
 	return false
+}
+
+func (x *SearchPlan) GetLedgerBytes() int64 {
+	if x != nil {
+		return x.LedgerBytes
+	}
+	return 0
 }
 
 // One epoch of one island. With the problem, it fixes the EpochResult.
@@ -511,7 +520,7 @@ var File_qanat_v1_epoch_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_epoch_proto_rawDesc = "" +
 	"\n" +
-	"\x14qanat/v1/epoch.proto\x12\bqanat.v1\x1a\x15qanat/v1/search.proto\"\x88\x02\n" +
+	"\x14qanat/v1/epoch.proto\x12\bqanat.v1\x1a\x15qanat/v1/search.proto\"\xab\x02\n" +
 	"\n" +
 	"SearchPlan\x124\n" +
 	"\bsettings\x18\x01 \x01(\v2\x18.qanat.v1.SearchSettingsR\bsettings\x12%\n" +
@@ -521,7 +530,8 @@ const file_qanat_v1_epoch_proto_rawDesc = "" +
 	"\n" +
 	"time_share\x18\x05 \x01(\x01R\ttimeShare\x12!\n" +
 	"\fisland_genes\x18\x06 \x01(\x03R\vislandGenes\x12\x1a\n" +
-	"\bcostless\x18\a \x01(\bR\bcostless\"\xed\x01\n" +
+	"\bcostless\x18\a \x01(\bR\bcostless\x12!\n" +
+	"\fledger_bytes\x18\x0f \x01(\x03R\vledgerBytes\"\xed\x01\n" +
 	"\n" +
 	"EpochInput\x124\n" +
 	"\bsettings\x18\x01 \x01(\v2\x18.qanat.v1.SearchSettingsR\bsettings\x12\x12\n" +

@@ -117,9 +117,12 @@ type Job struct {
 	// The engine that does, or did, its work.
 	EngineVersion int32 `protobuf:"varint,12,opt,name=engine_version,json=engineVersion,proto3" json:"engine_version,omitempty"`
 	// Whether it was begun by another engine, and so started again from its spec.
-	Restarted     bool `protobuf:"varint,13,opt,name=restarted,proto3" json:"restarted,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Restarted bool `protobuf:"varint,13,opt,name=restarted,proto3" json:"restarted,omitempty"`
+	// Whether its next stage, or its result, waits for room in the coordinators'
+	// memory. The revision does not rise when this changes.
+	WaitingForMemory bool `protobuf:"varint,14,opt,name=waiting_for_memory,json=waitingForMemory,proto3" json:"waiting_for_memory,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Job) Reset() {
@@ -239,6 +242,13 @@ func (x *Job) GetEngineVersion() int32 {
 func (x *Job) GetRestarted() bool {
 	if x != nil {
 		return x.Restarted
+	}
+	return false
+}
+
+func (x *Job) GetWaitingForMemory() bool {
+	if x != nil {
+		return x.WaitingForMemory
 	}
 	return false
 }
@@ -1519,7 +1529,7 @@ var File_qanat_v1_job_service_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_job_service_proto_rawDesc = "" +
 	"\n" +
-	"\x1aqanat/v1/job_service.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x12qanat/v1/job.proto\x1a\x15qanat/v1/result.proto\x1a\x15qanat/v1/search.proto\"\xd2\x03\n" +
+	"\x1aqanat/v1/job_service.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x12qanat/v1/job.proto\x1a\x15qanat/v1/result.proto\x1a\x15qanat/v1/search.proto\"\x80\x04\n" +
 	"\x03Job\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12(\n" +
@@ -1536,7 +1546,8 @@ const file_qanat_v1_job_service_proto_rawDesc = "" +
 	" \x01(\bR\thasResult\x12\x16\n" +
 	"\x06tenant\x18\v \x01(\tR\x06tenant\x12%\n" +
 	"\x0eengine_version\x18\f \x01(\x05R\rengineVersion\x12\x1c\n" +
-	"\trestarted\x18\r \x01(\bR\trestarted\"\xf7\x01\n" +
+	"\trestarted\x18\r \x01(\bR\trestarted\x12,\n" +
+	"\x12waiting_for_memory\x18\x0e \x01(\bR\x10waitingForMemory\"\xf7\x01\n" +
 	"\vJobProgress\x12\x14\n" +
 	"\x05stage\x18\x01 \x01(\x05R\x05stage\x12 \n" +
 	"\vevaluations\x18\x02 \x01(\x03R\vevaluations\x12 \n" +

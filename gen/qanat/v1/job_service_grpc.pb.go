@@ -42,7 +42,8 @@ const (
 type JobServiceClient interface {
 	// Checks a job and queues it. Once acknowledged, the job is durable. Bad
 	// input is INVALID_ARGUMENT, with the file, line and cause. A tenant with too
-	// many unfinished jobs gets RESOURCE_EXHAUSTED.
+	// many unfinished jobs gets RESOURCE_EXHAUSTED, as do all when the coordinators
+	// are full. A job too large to check there is queued, and a worker checks it.
 	SubmitJob(ctx context.Context, in *SubmitJobRequest, opts ...grpc.CallOption) (*SubmitJobResponse, error)
 	// Returns a job's state.
 	GetJob(ctx context.Context, in *GetJobRequest, opts ...grpc.CallOption) (*GetJobResponse, error)
@@ -57,7 +58,8 @@ type JobServiceClient interface {
 	// result of the cancellation, even if that is still being checked. Resuming
 	// any other job changes nothing.
 	ResumeJob(ctx context.Context, in *ResumeJobRequest, opts ...grpc.CallOption) (*ResumeJobResponse, error)
-	// Forgets a job that has ended, with its result. FAILED_PRECONDITION otherwise.
+	// Forgets a job that has ended or been cancelled, with its result.
+	// FAILED_PRECONDITION otherwise.
 	DeleteJob(ctx context.Context, in *DeleteJobRequest, opts ...grpc.CallOption) (*DeleteJobResponse, error)
 	// Returns a job's result in one message; FAILED_PRECONDITION if it has none.
 	GetResult(ctx context.Context, in *GetResultRequest, opts ...grpc.CallOption) (*GetResultResponse, error)
@@ -68,6 +70,7 @@ type JobServiceClient interface {
 	ListResultFiles(ctx context.Context, in *ListResultFilesRequest, opts ...grpc.CallOption) (*ListResultFilesResponse, error)
 	// Renders one of those files and streams it in pieces; NOT_FOUND if there is
 	// none of that name. The call waits while the coordinator renders others.
+	// RESOURCE_EXHAUSTED if the result is too large to render there.
 	DownloadResultFile(ctx context.Context, in *DownloadResultFileRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[DownloadResultFileResponse], error)
 }
 
@@ -226,7 +229,8 @@ type JobService_DownloadResultFileClient = grpc.ServerStreamingClient[DownloadRe
 type JobServiceServer interface {
 	// Checks a job and queues it. Once acknowledged, the job is durable. Bad
 	// input is INVALID_ARGUMENT, with the file, line and cause. A tenant with too
-	// many unfinished jobs gets RESOURCE_EXHAUSTED.
+	// many unfinished jobs gets RESOURCE_EXHAUSTED, as do all when the coordinators
+	// are full. A job too large to check there is queued, and a worker checks it.
 	SubmitJob(context.Context, *SubmitJobRequest) (*SubmitJobResponse, error)
 	// Returns a job's state.
 	GetJob(context.Context, *GetJobRequest) (*GetJobResponse, error)
@@ -241,7 +245,8 @@ type JobServiceServer interface {
 	// result of the cancellation, even if that is still being checked. Resuming
 	// any other job changes nothing.
 	ResumeJob(context.Context, *ResumeJobRequest) (*ResumeJobResponse, error)
-	// Forgets a job that has ended, with its result. FAILED_PRECONDITION otherwise.
+	// Forgets a job that has ended or been cancelled, with its result.
+	// FAILED_PRECONDITION otherwise.
 	DeleteJob(context.Context, *DeleteJobRequest) (*DeleteJobResponse, error)
 	// Returns a job's result in one message; FAILED_PRECONDITION if it has none.
 	GetResult(context.Context, *GetResultRequest) (*GetResultResponse, error)
@@ -252,6 +257,7 @@ type JobServiceServer interface {
 	ListResultFiles(context.Context, *ListResultFilesRequest) (*ListResultFilesResponse, error)
 	// Renders one of those files and streams it in pieces; NOT_FOUND if there is
 	// none of that name. The call waits while the coordinator renders others.
+	// RESOURCE_EXHAUSTED if the result is too large to render there.
 	DownloadResultFile(*DownloadResultFileRequest, grpc.ServerStreamingServer[DownloadResultFileResponse]) error
 	mustEmbedUnimplementedJobServiceServer()
 }

@@ -44,6 +44,7 @@ type Command struct {
 	//	*Command_Resume
 	//	*Command_Delete
 	//	*Command_Expire
+	//	*Command_Rewind
 	Action        isCommand_Action `protobuf_oneof:"action"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -181,6 +182,15 @@ func (x *Command) GetExpire() *timestamppb.Timestamp {
 	return nil
 }
 
+func (x *Command) GetRewind() int64 {
+	if x != nil {
+		if x, ok := x.Action.(*Command_Rewind); ok {
+			return x.Rewind
+		}
+	}
+	return 0
+}
+
 type isCommand_Action interface {
 	isCommand_Action()
 }
@@ -230,6 +240,12 @@ type Command_Expire struct {
 	Expire *timestamppb.Timestamp `protobuf:"bytes,10,opt,name=expire,proto3,oneof"`
 }
 
+type Command_Rewind struct {
+	// Free this many bytes by rewinding the checkpoints of cancelled jobs, oldest
+	// first, to the beginnings of their stages. From format 2.
+	Rewind int64 `protobuf:"varint,12,opt,name=rewind,proto3,oneof"`
+}
+
 func (*Command_BeginTerm) isCommand_Action() {}
 
 func (*Command_Chunk) isCommand_Action() {}
@@ -247,6 +263,8 @@ func (*Command_Resume) isCommand_Action() {}
 func (*Command_Delete) isCommand_Action() {}
 
 func (*Command_Expire) isCommand_Action() {}
+
+func (*Command_Rewind) isCommand_Action() {}
 
 // A leader's first command. It drops the chunks that earlier leaders left.
 type BeginTerm struct {
@@ -620,7 +638,7 @@ var File_qanat_store_v1_command_proto protoreflect.FileDescriptor
 
 const file_qanat_store_v1_command_proto_rawDesc = "" +
 	"\n" +
-	"\x1cqanat/store/v1/command.proto\x12\x0eqanat.store.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x12qanat/v1/job.proto\x1a\x1dqanat/v1/worker_service.proto\"\xe3\x03\n" +
+	"\x1cqanat/store/v1/command.proto\x12\x0eqanat.store.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x12qanat/v1/job.proto\x1a\x1dqanat/v1/worker_service.proto\"\xfd\x03\n" +
 	"\aCommand\x12.\n" +
 	"\x04time\x18\x01 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x12\x1f\n" +
 	"\vonly_tenant\x18\v \x01(\tR\n" +
@@ -635,7 +653,8 @@ const file_qanat_store_v1_command_proto_rawDesc = "" +
 	"\x06resume\x18\b \x01(\tH\x00R\x06resume\x12\x18\n" +
 	"\x06delete\x18\t \x01(\tH\x00R\x06delete\x124\n" +
 	"\x06expire\x18\n" +
-	" \x01(\v2\x1a.google.protobuf.TimestampH\x00R\x06expireB\b\n" +
+	" \x01(\v2\x1a.google.protobuf.TimestampH\x00R\x06expire\x12\x18\n" +
+	"\x06rewind\x18\f \x01(\x03H\x00R\x06rewindB\b\n" +
 	"\x06action\"Y\n" +
 	"\tBeginTerm\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\x05R\rformatVersion\x12%\n" +
@@ -725,6 +744,7 @@ func file_qanat_store_v1_command_proto_init() {
 		(*Command_Resume)(nil),
 		(*Command_Delete)(nil),
 		(*Command_Expire)(nil),
+		(*Command_Rewind)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

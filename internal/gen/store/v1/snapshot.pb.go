@@ -386,6 +386,8 @@ type Course struct {
 	// The running time at which the present stage's searches stop, if that is
 	// sooner than the time limit.
 	StageDeadline *durationpb.Duration `protobuf:"bytes,5,opt,name=stage_deadline,json=stageDeadline,proto3" json:"stage_deadline,omitempty"`
+	// The running time at which the present stage began. From format 2.
+	StageStart    *durationpb.Duration `protobuf:"bytes,6,opt,name=stage_start,json=stageStart,proto3" json:"stage_start,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -455,6 +457,13 @@ func (x *Course) GetStageDeadline() *durationpb.Duration {
 	return nil
 }
 
+func (x *Course) GetStageStart() *durationpb.Duration {
+	if x != nil {
+		return x.StageStart
+	}
+	return nil
+}
+
 var File_qanat_store_v1_snapshot_proto protoreflect.FileDescriptor
 
 const file_qanat_store_v1_snapshot_proto_rawDesc = "" +
@@ -492,13 +501,15 @@ const file_qanat_store_v1_snapshot_proto_rawDesc = "" +
 	"\x0efinal_progress\x18\x10 \x01(\v2\x15.qanat.v1.JobProgressR\rfinalProgress\x12\x16\n" +
 	"\x06tenant\x18\x11 \x01(\tR\x06tenant\x12%\n" +
 	"\x0eengine_version\x18\x12 \x01(\x05R\rengineVersion\x12\x1c\n" +
-	"\trestarted\x18\x13 \x01(\bR\trestarted\"\x8e\x02\n" +
+	"\trestarted\x18\x13 \x01(\bR\trestarted\"\xca\x02\n" +
 	"\x06Course\x12+\n" +
 	"\x05phase\x18\x01 \x01(\x0e2\x15.qanat.store.v1.PhaseR\x05phase\x12.\n" +
 	"\x06stages\x18\x02 \x03(\v2\x16.qanat.v1.StageOutcomeR\x06stages\x120\n" +
 	"\aledgers\x18\x03 \x03(\v2\x16.qanat.v1.SearchLedgerR\aledgers\x123\n" +
 	"\aelapsed\x18\x04 \x01(\v2\x19.google.protobuf.DurationR\aelapsed\x12@\n" +
-	"\x0estage_deadline\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\rstageDeadline*\\\n" +
+	"\x0estage_deadline\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\rstageDeadline\x12:\n" +
+	"\vstage_start\x18\x06 \x01(\v2\x19.google.protobuf.DurationR\n" +
+	"stageStart*\\\n" +
 	"\x05Phase\x12\x15\n" +
 	"\x11PHASE_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0ePHASE_PLANNING\x10\x01\x12\x13\n" +
@@ -547,11 +558,12 @@ var file_qanat_store_v1_snapshot_proto_depIdxs = []int32{
 	10, // 10: qanat.store.v1.Course.ledgers:type_name -> qanat.v1.SearchLedger
 	11, // 11: qanat.store.v1.Course.elapsed:type_name -> google.protobuf.Duration
 	11, // 12: qanat.store.v1.Course.stage_deadline:type_name -> google.protobuf.Duration
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	11, // 13: qanat.store.v1.Course.stage_start:type_name -> google.protobuf.Duration
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_qanat_store_v1_snapshot_proto_init() }

@@ -1,0 +1,144 @@
+package coordinator
+
+import (
+	"slices"
+	"testing/synctest"
+	"time"
+
+	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/jobs"
+)
+
+// stormWorker is a synthetic worker, which connects when it next looks for mail.
+type stormWorker struct {
+	instance uint64
+	session  *session
+	leases   []*qanatv1.Lease
+}
+
+// transitReport is a report on its way. It outlives its worker and its leader.
+type transitReport struct {
+	report  *qanatv1.TaskReport
+	leaseID uint64
+	from    *stormWorker
+	due     time.Time
+}
+
+func (s *storm) collectMail() bool {
+	w, _ := pick(s, s.workers)
+	if w.session != nil && w.session.draining && w.session.load() == 0 {
+		s.disconnect(w, false)
+	}
+	if w.session == nil {
+		if w.instance == 0 {
+			w.instance = s.rand.Uint64()
+		}
+		w.session = s.term.scheduler.join(&qanatv1.WorkerHello{Slots: 1 + s.rand.Int32N(3), Instance: w.instance})
+	}
+	mail := s.term.scheduler.collect(w.session)
+	w.leases = slices.DeleteFunc(append(w.leases, mail.GetLeases()...), func(l *qanatv1.Lease) bool {
+		return slices.Contains(mail.GetRevokedLeaseIds(), l.GetId())
+	})
+	return true
+}
+
+// takeLease takes one of those that some worker is running out of its hands.
+func (s *storm) takeLease() (*stormWorker, *qanatv1.Lease) {
+	w, ok := pick(s, slices.DeleteFunc(slices.Clone(s.workers), func(w *stormWorker) bool { return len(w.leases) == 0 }))
+	if !ok {
+		return nil, nil
+	}
+	i := s.rand.IntN(min(len(w.leases), w.session.slots()))
+	l := w.leases[i]
+	w.leases = slices.Delete(w.leases, i, i+1)
+	return w, l
+}
+
+func (s *storm) runTask() bool {
+	w, l := s.takeLease()
+	if l == nil {
+		return false
+	}
+	task := jobs.TaskOf(l.GetTask())
+	// Like a real worker, it drops a task whose job has moved on.
+	if earlier, err := s.machine().Stages(task); err == nil {
+		s.transit = append(s.transit, transitReport{report: s.job(task.JobID).perform(task, earlier, l.GetInput()), leaseID: l.GetId(), from: w})
+	}
+	return true
+}
+
+// stickTask has a task run for ever, on a worker that lives on.
+func (s *storm) stickTask() bool {
+	_, l := s.takeLease()
+	return l != nil
+}
+
+// deliver gives the leader a report that is due. A repeat of it may follow much later.
+func (s *storm) deliver(repeat bool) bool {
+	if len(s.transit) == 0 {
+		return false
+	}
+	first := s.rand.IntN(len(s.transit))
+	for i := range s.transit {
+		i = (first + i) % len(s.transit)
+		r := s.transit[i]
+		if r.due.After(time.Now()) {
+			continue
+		}
+		if s.transit[i].due = s.someTime(); !repeat {
+			s.transit = slices.Delete(s.transit, i, i+1)
+		}
+		go s.term.scheduler.report(r.report, r.leaseID) //nolint:errcheck // It fails only with its term, which ends the session.
+		return true
+	}
+	return false
+}
+
+func (s *storm) someTime() time.Time {
+	return time.Now().Add(time.Duration(s.rand.IntN(2)*s.rand.IntN(5000)) * time.Millisecond)
+}
+
+func (s *storm) delayReport() bool {
+	if len(s.transit) > 0 {
+		s.transit[s.rand.IntN(len(s.transit))].due = time.Now().Add(time.Duration(s.rand.IntN(5000)) * time.Millisecond)
+	}
+	return len(s.transit) > 0
+}
+
+// loseReport also ends the sender's session, as a real worker does when a report fails.
+func (s *storm) loseReport() bool {
+	if len(s.transit) == 0 {
+		return false
+	}
+	i := s.rand.IntN(len(s.transit))
+	s.disconnect(s.transit[i].from, true)
+	s.transit = slices.Delete(s.transit, i, i+1)
+	return true
+}
+
+// killWorker spares one that is trying a suspect, since a run of those deaths rightly fails a job.
+func (s *storm) killWorker() bool {
+	w, _ := pick(s, s.workers)
+	if w.session == nil || w.session.isolating {
+		return false
+	}
+	s.disconnect(w, true)
+	w.instance = 0
+	return true
+}
+
+func (s *storm) drainWorker() bool {
+	w, _ := pick(s, s.workers)
+	if w.session != nil {
+		s.term.scheduler.drain(w.session)
+	}
+	return w.session != nil
+}
+
+func (s *storm) disconnect(w *stormWorker, lost bool) {
+	if w.session != nil {
+		s.term.scheduler.leave(w.session, lost)
+		w.session, w.leases = nil, nil
+		synctest.Wait()
+	}
+}

@@ -13,38 +13,43 @@ import (
 	"time"
 
 	"github.com/qanat-project/qanat/bench/epanet"
-	"github.com/qanat-project/qanat/internal/problems/subunit"
-	"github.com/qanat-project/qanat/internal/problems/subunit/block"
+	"github.com/qanat-project/qanat/internal/hydraulics"
+	subunitkind "github.com/qanat-project/qanat/internal/problems/subunit"
+	"github.com/qanat-project/qanat/internal/subunit"
 )
+
+func pipe(millimetres float64) subunit.Pipe {
+	return subunit.Pipe{Section: hydraulics.Section{Diameter: millimetres * subunit.Millimetre}}
+}
 
 // paper returns the subunit of Wang and Xu (2010) with some number of outlets,
 // and a submain that loses about as much as theirs.
-func paper(outlets int) block.Subunit {
-	lateral := func(count int, slope float64) block.Lateral {
-		run := block.Run{Pipe: block.Pipe{BoreMM: 16}, Count: count, SpacingM: 0.3, Slope: slope}
-		return block.Lateral{{Run: run, Emitter: block.Emitter{K: 0.592, X: 0.594}}}
+func paper(outlets int) subunit.Subunit {
+	lateral := func(count int, slope float64) subunit.Lateral {
+		run := subunit.Run{Pipe: pipe(16), Count: count, Spacing: 0.3, Slope: slope}
+		return subunit.Lateral{{Run: run, Emitter: subunit.Emitter{K: 0.592 * subunit.LitrePerHour, X: 0.594}}}
 	}
 	scale := float64(outlets) / 8
-	return block.Subunit{Friction: block.Friction{LocalLossFactor: 1.1}, Submain: []block.SubmainReach{{
-		Run:      block.Run{Pipe: block.Pipe{BoreMM: 28.8 * math.Pow(scale, 2.75/4.75)}, Count: outlets, SpacingM: 1.4, Slope: -0.005 / scale},
-		Laterals: [2]block.Lateral{lateral(220, 0.01), lateral(260, -0.01)},
+	return subunit.Subunit{Friction: subunit.Friction{LocalLossFactor: 1.1}, Submain: []subunit.SubmainReach{{
+		Run:      subunit.Run{Pipe: pipe(28.8 * math.Pow(scale, 2.75/4.75)), Count: outlets, Spacing: 1.4, Slope: -0.005 / scale},
+		Laterals: [2]subunit.Lateral{lateral(220, 0.01), lateral(260, -0.01)},
 	}}}
 }
 
 const paperHeadM = 11.6772
 
 // export solves a subunit, and returns a function that opens its file in EPANET.
-func export(tb testing.TB, s block.Subunit) (block.Solution, func() *epanet.Project) {
+func export(tb testing.TB, s subunit.Subunit) (subunit.Solution, func() *epanet.Project) {
 	tb.Helper()
 	library := os.Getenv("QANAT_EPANET_LIBRARY")
 	if library == "" {
 		tb.Skip("QANAT_EPANET_LIBRARY is not set")
 	}
-	solution, err := block.NewSolver(s).AtInletHead(paperHeadM)
+	solution, err := subunit.NewSolver(s).AtInletHead(paperHeadM)
 	if err != nil {
 		tb.Fatal(err)
 	}
-	content, _ := subunit.Export(s, solution)
+	content, _ := subunitkind.Export(s, solution)
 	path := filepath.Join(tb.TempDir(), "design.inp")
 	if err := os.WriteFile(path, content, 0o600); err != nil {
 		tb.Fatal(err)
@@ -59,18 +64,20 @@ func export(tb testing.TB, s block.Subunit) (block.Solution, func() *epanet.Proj
 }
 
 func TestEPANETAgrees(t *testing.T) {
-	for name, change := range map[string]func(*block.LateralReach){
-		"paper":        func(*block.LateralReach) {},
-		"barbs":        func(r *block.LateralReach) { r.Emitter.LossK = 0.5 },
-		"barb length":  func(r *block.LateralReach) { r.Emitter.LossLengthM = 0.15 },
-		"dry":          func(r *block.LateralReach) { r.Slope = 0.25 },
-		"compensating": func(r *block.LateralReach) { r.Emitter = block.Emitter{K: 2, RegulatesFromM: 9, RegulatesToM: 30} },
+	for name, change := range map[string]func(*subunit.LateralReach){
+		"paper":       func(*subunit.LateralReach) {},
+		"barbs":       func(r *subunit.LateralReach) { r.Emitter.LossK = 0.5 },
+		"barb length": func(r *subunit.LateralReach) { r.Emitter.LossLength = 0.15 },
+		"dry":         func(r *subunit.LateralReach) { r.Slope = 0.25 },
+		"compensating": func(r *subunit.LateralReach) {
+			r.Emitter = subunit.Emitter{K: 2 * subunit.LitrePerHour, RegulatesFrom: 9, RegulatesTo: 30}
+		},
 	} {
-		for _, formula := range []block.Formula{block.PowerLaw, block.DarcyWeisbach, block.HazenWilliams} {
+		for _, formula := range []subunit.Formula{subunit.PowerLaw, subunit.DarcyWeisbach, subunit.HazenWilliams} {
 			t.Run(fmt.Sprint(name, "/", formula), func(t *testing.T) {
-				s := paper(8).WithSubmain([]block.Pipe{{BoreMM: 35}, {BoreMM: 25}})
+				s := paper(8).WithSubmain([]subunit.Pipe{pipe(35), pipe(25)})
 				s.Friction.Formula = formula
-				change(&s.Submain[0].Laterals[block.Left][0])
+				change(&s.Submain[0].Laterals[subunit.Left][0])
 				if worst := disagreement(t, s); !(worst < 0.001) {
 					t.Errorf("a head differs by %g m", worst)
 				} else {
@@ -81,7 +88,7 @@ func TestEPANETAgrees(t *testing.T) {
 	}
 }
 
-func disagreement(t *testing.T, s block.Subunit) (worst float64) {
+func disagreement(t *testing.T, s subunit.Subunit) (worst float64) {
 	t.Helper()
 	solution, open := export(t, s)
 	project := open()
@@ -92,13 +99,13 @@ func disagreement(t *testing.T, s block.Subunit) (worst float64) {
 	}
 	var outlet float64
 	for i, span := range s.Spans() {
-		outlet += span.RiseM
+		outlet += span.Rise
 		for side, lateral := range s.Submain[span.Reach].Laterals {
 			elevation := outlet
 			for j, span := range lateral.Spans() {
-				elevation += span.RiseM
+				elevation += span.Rise
 				theirs := heads[project.Node(fmt.Sprintf("%c%d-%d", "LR"[side], i+1, j+1))] - elevation
-				worst = max(worst, math.Abs(theirs-solution.Outlets[i].Laterals[side].HeadsM[j]))
+				worst = max(worst, math.Abs(theirs-solution.Outlets[i].Laterals[side].Heads[j]))
 			}
 		}
 	}
@@ -115,7 +122,7 @@ func cpu(b *testing.B) time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
-func report(b *testing.B, used time.Duration, s block.Subunit) {
+func report(b *testing.B, used time.Duration, s subunit.Subunit) {
 	b.Helper()
 	each := float64(used) / float64(b.N)
 	b.ReportMetric(0, "ns/op")
@@ -130,7 +137,7 @@ func BenchmarkQanat(b *testing.B) {
 		b.Run(fmt.Sprint(s.Emitters()), func(b *testing.B) {
 			start := cpu(b)
 			for b.Loop() {
-				if _, err := block.NewSolver(s).AtInletHead(paperHeadM); err != nil {
+				if _, err := subunit.NewSolver(s).AtInletHead(paperHeadM); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -228,12 +228,11 @@ func (r *blockReader) bindDesign(b *plot) error {
 	case s.emitters != nil:
 		count := cmp.Or(float64(b.GetSubunits()), math.Ceil(b.area()/s.maxArea-rounding))
 		area := b.area() / count
-		length := cmp.Or(b.GetLengthM(), math.Sqrt(area))
 		if area/s.leastGround > mostEmitters {
 			return b.place.Errorf("a subunit of %s could have over %d emitters; cut it into more subunits", b.label(), mostEmitters)
 		}
 		design = watering.Subunits{
-			Emitters: s.emitters, Count: int(count), LengthM: length, WidthM: area / length, SlopeAlong: b.GetSlopeAlong(), SlopeAcross: b.GetSlopeAcross(),
+			Emitters: s.emitters, Count: int(count), Area: area, Length: b.GetLengthM(), SlopeAlong: b.GetSlopeAlong(), SlopeAcross: b.GetSlopeAcross(),
 		}
 	case s.machine != nil:
 		slope := math.Sqrt(float64(b.SlopeAlong*b.SlopeAlong) + float64(b.SlopeAcross*b.SlopeAcross))

@@ -168,7 +168,7 @@ func (c *checked) checkBlocks(ctx context.Context) error {
 			return err
 		}
 		r, full := c.recordBlock(i), c.option(i).Pressure
-		c.faults = append(c.faults, stateAt(i, full).Misses)
+		c.faults = append(c.faults, kind.DescribeMisses(stateAt(i, full).Misses))
 		state := stateAt(i, max(0, full-lacks(r)))
 		if state.Details != nil {
 			proto.Merge(r, state.Details)

@@ -122,23 +122,35 @@ func timetable(r *qanatv1.DistrictResult) kind.Table {
 }
 
 func subunitTable(r *qanatv1.DistrictResult) kind.Table {
-	t := kind.Table{Name: "subunits", Columns: []kind.Column{
-		{Name: "farm"}, {Name: "block"}, {Name: "subunits"}, {Name: "rows"}, {Name: "lateral_spacing_m", Decimals: 2}, {Name: "emitter_spacing_m", Decimals: 2},
-		{Name: "left_emitters"}, {Name: "right_emitters"}, {Name: "lateral_size"}, {Name: "submain_sizes"}, {Name: "inlet_pressure_m", Decimals: 3},
-		{Name: "min_emitter_pressure_m", Decimals: 3}, {Name: "max_emitter_pressure_m", Decimals: 3},
-		{Name: "flow_variation", Decimals: 4}, {Name: "uniformity", Decimals: 4}, {Name: "overlap_uniformity", Decimals: 4},
-	}}
-	for _, b := range r.GetBlocks() {
-		if s := b.GetSubunits(); s != nil {
-			t.Rows = append(t.Rows, []kind.Cell{
-				kind.Text(b.GetFarm()), kind.Text(b.GetId()), count(s.GetCount()), count(s.GetRows()), kind.Number(s.GetLateralSpacingM()), kind.Number(s.GetEmitterSpacingM()),
-				count(s.GetLeftEmitters()), count(s.GetRightEmitters()), kind.Text(s.GetLateralSize()), kind.Text(strings.Join(s.GetSubmainSizes(), "; ")),
-				kind.Number(s.GetInletPressureM()), kind.Number(s.GetMinEmitterPressureM()), kind.Number(s.GetMaxEmitterPressureM()),
-				kind.Number(s.GetFlowVariation()), kind.Number(s.GetUniformity()), kind.OptionalNumber(s.OverlapUniformity),
-			})
-		}
+	type block = *qanatv1.DistrictBlockResult
+	type part = *qanatv1.DistrictSubunitResult
+	blocks := slices.DeleteFunc(slices.Clone(r.GetBlocks()), func(b block) bool { return b.GetSubunits() == nil })
+	names := []kind.ColumnOf[block]{kind.TextColumn("farm", block.GetFarm), kind.TextColumn("block", block.GetId)}
+	return kind.NewTable("subunits", blocks, append(names, kind.Within(block.GetSubunits,
+		kind.CountColumn("subunits", part.GetCount),
+		kind.CountColumn("rows", part.GetRows),
+		kind.NumberColumn("lateral_spacing_m", 2, part.GetLateralSpacingM),
+		kind.NumberColumn("emitter_spacing_m", 2, part.GetEmitterSpacingM),
+		kind.CountColumn("left_emitters", part.GetLeftEmitters),
+		kind.CountColumn("right_emitters", part.GetRightEmitters),
+		kind.TextColumn("lateral_size", part.GetLateralSize),
+		kind.TextColumn("submain_sizes", func(s part) string { return strings.Join(s.GetSubmainSizes(), "; ") }),
+		kind.NumberColumn("inlet_pressure_m", 3, part.GetInletPressureM),
+		kind.NumberColumn("min_emitter_pressure_m", 3, part.GetMinEmitterPressureM),
+		kind.NumberColumn("max_emitter_pressure_m", 3, part.GetMaxEmitterPressureM),
+		kind.NumberColumn("flow_variation", 4, part.GetFlowVariation),
+		kind.NumberColumn("uniformity", 4, part.GetUniformity),
+		kind.OptionalColumn("overlap_uniformity", 4, func(s part) *float64 { return s.OverlapUniformity }),
+		kind.TextColumn("submain_lengths_m", submainLengths).IfAny(),
+	)...)...)
+}
+
+func submainLengths(s *qanatv1.DistrictSubunitResult) string {
+	var lengths []string
+	for _, length := range s.GetSubmainLengthsM() {
+		lengths = append(lengths, kind.Decimal(length, 2))
 	}
-	return t
+	return strings.Join(lengths, "; ")
 }
 
 func blockMaterialTable(r *qanatv1.DistrictResult) kind.Table {

@@ -12,9 +12,8 @@ import (
 	"github.com/qanat-project/qanat/internal/irrigation/overlap"
 	"github.com/qanat-project/qanat/internal/pipework/catalog"
 	"github.com/qanat-project/qanat/internal/problems/district/watering"
-	networksource "github.com/qanat-project/qanat/internal/problems/network/source"
 	"github.com/qanat-project/qanat/internal/problems/pricelist"
-	"github.com/qanat-project/qanat/internal/problems/subunit/block"
+	"github.com/qanat-project/qanat/internal/subunit"
 )
 
 const (
@@ -65,11 +64,11 @@ func (d *district) readDrip(s *system, place formats.Place) error {
 	if spec.MaxPressureM != nil && spec.GetMaxPressureM() <= spec.GetPressureM() {
 		return place.Errorf("max_pressure_m is %g, which is no more than pressure_m; raise it", spec.GetMaxPressureM())
 	}
-	spacing := watering.Spacing{EmitterM: spec.GetEmitterSpacingM(), LateralM: spec.GetLateralSpacingM()}
-	s.leastGround = spacing.EmitterM * spacing.LateralM
+	spacing := watering.DripSpacing{Emitter: spec.GetEmitterSpacingM(), Lateral: spec.GetLateralSpacingM()}
+	s.leastGround = spacing.Emitter * spacing.Lateral
 	s.emitters = &watering.Emitters{
-		FlowLPH: spec.GetFlowLph(), Pressure: spec.GetPressureM(), Exponent: orificeExponent, CostEach: spec.GetCostEach(),
-		Limits: block.Limits{MaxHeadM: spec.GetMaxPressureM()}, Spacing: func() watering.Spacing { return spacing },
+		RatedFlow: spec.GetFlowLph() * subunit.LitrePerHour, Pressure: spec.GetPressureM(), Exponent: orificeExponent, CostEach: spec.GetCostEach(),
+		Limits: subunit.Limits{MaxHead: spec.GetMaxPressureM()}, Spacing: spacing,
 	}
 	if spec.Exponent != nil {
 		s.emitters.Exponent = spec.GetExponent()
@@ -94,8 +93,8 @@ func (d *district) readSprinkler(s *system, place formats.Place) error {
 	closest := profile.Spacings()[0]
 	s.leastGround = closest * closest
 	s.emitters = &watering.Emitters{
-		FlowLPH: spec.GetFlowLph(), Pressure: spec.GetPressureM(), Exponent: orificeExponent, CostEach: spec.GetCostEach(),
-		Spacing: watering.SprinklerSpacing(profile, cmp.Or(spec.GetMinChristiansenUniformity(), spec.GetMinUniformity(), defaultUniformity)),
+		RatedFlow: spec.GetFlowLph() * subunit.LitrePerHour, Pressure: spec.GetPressureM(), Exponent: orificeExponent, CostEach: spec.GetCostEach(),
+		Spacing: watering.NewSprinklerSpacing(profile, cmp.Or(spec.GetMinChristiansenUniformity(), spec.GetMinUniformity(), defaultUniformity)),
 	}
 	return d.readSubunits(s, spec.GetSubunits(), defaultSprinklerHa)
 }
@@ -114,23 +113,23 @@ func (d *district) readSubunits(s *system, spec *qanatv1.DistrictSubunits, defau
 // frictionOf returns the law for the pipes of some catalogues: Darcy-Weisbach,
 // which covers the laminar flow at a lateral's end, unless one of them gives its
 // roughness only as a Hazen-Williams C.
-func (d *district) frictionOf(names ...string) block.Friction {
+func (d *district) frictionOf(names ...string) subunit.Friction {
 	givesRoughness := func(name string, law hydraulics.Formula) bool {
 		sizes, _, err := pricelist.Read([]string{name}, d.files, law)
 		return err == nil && slices.ContainsFunc(sizes, func(s catalog.Size) bool { return s.Roughness > 0 })
 	}
 	for _, name := range names {
 		if givesRoughness(name, hydraulics.HazenWilliams) && !givesRoughness(name, hydraulics.DarcyWeisbach) {
-			return block.Friction{Formula: block.HazenWilliams}
+			return subunit.Friction{Formula: subunit.HazenWilliams}
 		}
 	}
-	return block.Friction{Formula: block.DarcyWeisbach}
+	return subunit.Friction{Formula: subunit.DarcyWeisbach}
 }
 
 // readPipes reads a catalogue of pipes for blocks.
-func (d *district) readPipes(name string, friction block.Friction) (pipes []block.Pipe, err error) {
+func (d *district) readPipes(name string, friction subunit.Friction) (pipes []subunit.Pipe, err error) {
 	law := hydraulics.DarcyWeisbach
-	if friction.Formula == block.HazenWilliams {
+	if friction.Formula == subunit.HazenWilliams {
 		law = hydraulics.HazenWilliams
 	}
 	sizes, notes, err := pricelist.Read([]string{name}, d.files, law)
@@ -146,9 +145,8 @@ func (d *district) readPipes(name string, friction block.Friction) (pipes []bloc
 		if s.DiameterMM == 0 {
 			return nil, formats.Place{File: s.Origin}.Errorf("diameter 0 means \"do not build\", which is no choice for a block's pipes; delete the row")
 		}
-		pipes = append(pipes, block.Pipe{
-			Name: cmp.Or(s.Name, fmt.Sprintf("%g mm", s.DiameterMM)), BoreMM: s.DiameterMM, Roughness: s.Roughness / networksource.RoughnessUnder(law).Unit,
-			ClassM: s.ClassM, CostPerM: s.CostPerM,
+		pipes = append(pipes, subunit.Pipe{
+			Name: cmp.Or(s.Name, fmt.Sprintf("%g mm", s.DiameterMM)), Section: s.Section(0), Class: s.ClassM, CostPerM: s.CostPerM,
 		})
 	}
 	return pipes, nil

@@ -6,7 +6,7 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/subunit/block"
+	"github.com/qanat-project/qanat/internal/subunit"
 )
 
 // mostInSummary is the outlets up to which their table belongs in the summary.
@@ -19,11 +19,11 @@ func Describe(r *qanatv1.SubunitResult) kind.Description {
 		return d
 	}
 	d.Facts = []kind.Fact{
-		fact("Inlet head", "%.3f m", r.GetInletHeadM()),
-		fact("Inflow", "%.1f L/h, a mean of %.3f L/h from %d emitters", r.GetInflowLph(), r.GetMeanFlowLph(), r.GetEmitters()),
-		fact("Uniformity", "Christiansen %.2f %%, low quarter %.2f %%, emission %.2f %%",
+		kind.Factf("Inlet head", "%.3f m", r.GetInletHeadM()),
+		kind.Factf("Inflow", "%.1f L/h, a mean of %.3f L/h from %d emitters", r.GetInflowLph(), r.GetMeanFlowLph(), r.GetEmitters()),
+		kind.Factf("Uniformity", "Christiansen %.2f %%, low quarter %.2f %%, emission %.2f %%",
 			100*r.GetChristiansenUniformity(), 100*r.GetLowQuarterUniformity(), 100*r.GetEmissionUniformity()),
-		fact("Variation", "flow %.2f %%, pressure %.2f %%", 100*r.GetFlowVariation(), 100*r.GetPressureVariation()),
+		kind.Factf("Variation", "flow %.2f %%, pressure %.2f %%", 100*r.GetFlowVariation(), 100*r.GetPressureVariation()),
 		extreme("Lowest head", r.GetLowestHead()), extreme("Highest head", r.GetHighestHead()),
 	}
 	if r.GetLowestFlow().GetFlowLph() != r.GetLowestHead().GetFlowLph() {
@@ -36,7 +36,7 @@ func Describe(r *qanatv1.SubunitResult) kind.Description {
 		d.Facts = append(d.Facts, spread(misses))
 	}
 	if design := r.GetDesign(); design != nil {
-		d.Facts = append(d.Facts, position(r), fact("Costs", "%.2f for pipes, %.2f for the head", design.GetPipeCost(), design.GetHeadCost()))
+		d.Facts = append(d.Facts, position(r), kind.Factf("Costs", "%.2f for pipes, %.2f for the head", design.GetPipeCost(), design.GetHeadCost()))
 		d.Tables = append(d.Tables, materialTable(design))
 	}
 	d.Headlines, d.Figures = headlines(r), figures(r)
@@ -44,18 +44,14 @@ func Describe(r *qanatv1.SubunitResult) kind.Description {
 	return d
 }
 
-func fact(label, format string, args ...any) kind.Fact {
-	return kind.Fact{Label: label, Text: fmt.Sprintf(format, args...)}
-}
-
 func extreme(label string, p *qanatv1.EmitterPlace) kind.Fact {
-	return fact(label, "%.3f m and %.3f L/h, at outlet %d, %s emitter %d", p.GetHeadM(), p.GetFlowLph(), p.GetOutlet(), p.GetSide(), p.GetEmitter())
+	return kind.Factf(label, "%.3f m and %.3f L/h, at outlet %d, %s emitter %d", p.GetHeadM(), p.GetFlowLph(), p.GetOutlet(), p.GetSide(), p.GetEmitter())
 }
 
 func spread(misses []float64) kind.Fact {
 	const near = 1e-4
 	within := len(slices.DeleteFunc(slices.Clone(misses), func(miss float64) bool { return miss > near }))
-	return fact("GA", "%d of %d runs within %g %% of the design flow; the worst is %.2g %% off", within, len(misses), 100*near, 100*slices.Max(misses))
+	return kind.Factf("GA", "%d of %d runs within %g %% of the design flow; the worst is %.2g %% off", within, len(misses), 100*near, 100*slices.Max(misses))
 }
 
 func position(r *qanatv1.SubunitResult) kind.Fact {
@@ -66,65 +62,73 @@ func position(r *qanatv1.SubunitResult) kind.Fact {
 		moved = fmt.Sprintf("moves %d emitters to the left", -shift)
 	}
 	first := r.GetOutlets()[0]
-	return fact("Submain", "%s: the first row has %d on the left and %d on the right", moved, len(first.GetLeft().GetHeadsM()), len(first.GetRight().GetHeadsM()))
+	return kind.Factf("Submain", "%s: the first row has %d on the left and %d on the right", moved, len(first.GetLeft().GetHeadsM()), len(first.GetRight().GetHeadsM()))
 }
 
 func materialTable(design *qanatv1.SubunitDesign) kind.Table {
-	t := kind.Table{Name: "materials", InSummary: true, Columns: []kind.Column{
-		{Name: "use"}, {Name: "name"}, {Name: "diameter_mm", Decimals: 1}, {Name: "length_m", Decimals: 1}, {Name: "cost", Decimals: 2},
-	}}
-	for _, m := range design.GetMaterials() {
-		t.Rows = append(t.Rows, append([]kind.Cell{kind.Text(m.GetUse()), kind.Text(m.GetName())}, numbers(m.GetDiameterMm(), m.GetLengthM(), m.GetCost())...))
-	}
-	return t
-}
-
-func numbers(values ...float64) []kind.Cell {
-	cells := make([]kind.Cell, len(values))
-	for i, v := range values {
-		cells[i] = kind.Number(v)
-	}
-	return cells
+	type row = *qanatv1.SubunitMaterial
+	return kind.NewTable("materials", design.GetMaterials(),
+		kind.TextColumn("use", row.GetUse),
+		kind.TextColumn("name", row.GetName),
+		kind.NumberColumn("diameter_mm", 1, row.GetDiameterMm),
+		kind.NumberColumn("length_m", 1, row.GetLengthM),
+		kind.NumberColumn("cost", 2, row.GetCost),
+	).Summarised(true)
 }
 
 func outletTable(r *qanatv1.SubunitResult) kind.Table {
-	t := kind.Table{Name: "outlets", InSummary: len(r.GetOutlets()) <= mostInSummary, Columns: []kind.Column{
-		{Name: "outlet"}, {Name: "diameter_mm", Decimals: 1}, {Name: "head_m", Decimals: 4}, {Name: "submain_lph", Decimals: 1},
-		{Name: "left_lph", Decimals: 2}, {Name: "left_end_m", Decimals: 4}, {Name: "right_lph", Decimals: 2}, {Name: "right_end_m", Decimals: 4},
-	}}
-	for i, o := range r.GetOutlets() {
-		row := numbers(float64(i+1), o.GetDiameterMm(), o.GetHeadM(), o.GetSubmainFlowLph())
-		for _, l := range lateralsOf(o) {
-			if heads := l.GetHeadsM(); len(heads) > 0 {
-				row = append(row, numbers(l.GetInflowLph(), heads[len(heads)-1])...)
-			} else {
-				row = append(row, kind.Cell{}, kind.Cell{})
-			}
-		}
-		t.Rows = append(t.Rows, row)
-	}
-	return t
+	type row = *qanatv1.SubmainOutlet
+	return kind.NewTable("outlets", r.GetOutlets(),
+		kind.OrdinalColumn[row]("outlet"),
+		kind.NumberColumn("diameter_mm", 1, row.GetDiameterMm),
+		kind.NumberColumn("head_m", 4, row.GetHeadM),
+		kind.NumberColumn("submain_lph", 1, row.GetSubmainFlowLph),
+		kind.OptionalColumn("left_lph", 2, func(o row) *float64 { return inflowOf(o.GetLeft()) }),
+		kind.OptionalColumn("left_end_m", 4, func(o row) *float64 { return endHeadOf(o.GetLeft()) }),
+		kind.OptionalColumn("right_lph", 2, func(o row) *float64 { return inflowOf(o.GetRight()) }),
+		kind.OptionalColumn("right_end_m", 4, func(o row) *float64 { return endHeadOf(o.GetRight()) }),
+	).Summarised(len(r.GetOutlets()) <= mostInSummary)
 }
 
-func lateralsOf(o *qanatv1.SubmainOutlet) [2]*qanatv1.LateralProfile {
-	return [2]*qanatv1.LateralProfile{o.GetLeft(), o.GetRight()}
+func inflowOf(l *qanatv1.LateralProfile) *float64 {
+	if l == nil {
+		return nil
+	}
+	return &l.InflowLph
+}
+
+func endHeadOf(l *qanatv1.LateralProfile) *float64 {
+	if len(l.GetHeadsM()) == 0 {
+		return nil
+	}
+	return &l.HeadsM[len(l.HeadsM)-1]
 }
 
 func emitterTable(r *qanatv1.SubunitResult) kind.Table {
-	t := kind.Table{Name: "emitters", Columns: []kind.Column{
-		{Name: "outlet"}, {Name: "side"}, {Name: "emitter"}, {Name: "distance_m", Decimals: 2},
-		{Name: "elevation_m", Decimals: 3}, {Name: "head_m", Decimals: 4}, {Name: "flow_lph", Decimals: 4},
-	}}
+	type row struct {
+		outlet, number                  int
+		side                            subunit.Side
+		distance, elevation, head, flow float64
+	}
+	rows := make([]row, 0, r.GetEmitters())
 	for i, o := range r.GetOutlets() {
-		for side, l := range lateralsOf(o) {
+		for side, l := range [...]*qanatv1.LateralProfile{o.GetLeft(), o.GetRight()} {
 			for j, head := range l.GetHeadsM() {
 				shape := r.GetShapes()[l.GetShape()]
-				t.Rows = append(t.Rows, []kind.Cell{
-					kind.Number(float64(i + 1)), kind.Text(block.Side(side).String()), kind.Number(float64(j + 1)), kind.Number(shape.GetDistancesM()[j]),
-					kind.Number(o.GetElevationM() + shape.GetRisesM()[j]), kind.Number(head), kind.Number(l.GetFlowsLph()[j]),
+				rows = append(rows, row{
+					outlet: i + 1, number: j + 1, side: subunit.Side(side),
+					distance: shape.GetDistancesM()[j], elevation: o.GetElevationM() + shape.GetRisesM()[j], head: head, flow: l.GetFlowsLph()[j],
 				})
 			}
 		}
 	}
-	return t
+	return kind.NewTable("emitters", rows,
+		kind.CountColumn("outlet", func(e row) int { return e.outlet }),
+		kind.TextColumn("side", func(e row) string { return e.side.String() }),
+		kind.CountColumn("emitter", func(e row) int { return e.number }),
+		kind.NumberColumn("distance_m", 2, func(e row) float64 { return e.distance }),
+		kind.NumberColumn("elevation_m", 3, func(e row) float64 { return e.elevation }),
+		kind.NumberColumn("head_m", 4, func(e row) float64 { return e.head }),
+		kind.NumberColumn("flow_lph", 4, func(e row) float64 { return e.flow }),
+	)
 }

@@ -9,8 +9,8 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/subunit/block"
 	"github.com/qanat-project/qanat/internal/solvers"
+	"github.com/qanat-project/qanat/internal/subunit"
 )
 
 const (
@@ -19,64 +19,51 @@ const (
 	defaultSteps = 12
 	// emittersPerSecond is roughly the pace of a solve, and overheadEmitters its fixed cost.
 	emittersPerSecond, overheadEmitters = 4e6, 1000
-	// mostSeconds bounds the work of trying every design.
+	// mostSeconds bounds the work of solving every design.
 	mostSeconds = 20
-	// tieBreak is the least price of a metre of head, so that of two designs at
-	// one cost that with less head wins.
-	tieBreak = 1e-6
+	// mostBounded is the number of designs up to which branch and bound is quick.
+	mostBounded = 1e10
 )
 
-// space is the designs of a subunit. It is a solvers.Problem whose genes are
-// the lateral, the shift, and the size of each part of the submain.
-type space struct {
-	subunit            block.Subunit
-	duty               block.Duty
-	laterals, submains []block.Pipe // by falling bore
-	shifts             []int
-	parts              int
-	headPrice          float64
+// choices are the designs of a subunit. Where there are too many for branch and
+// bound it is a solvers.Problem, whose genes are the lateral, the shift, and the
+// size of each part of the submain.
+type choices struct {
+	subunit.Choices
+	headPrice float64
 }
 
-// choice is one design.
-type choice struct {
-	lateral block.Pipe
-	submain []block.Pipe
-	shift   int
-}
-
-func readSpace(given *qanatv1.SubunitChoices, s block.Subunit, duty block.Duty) (*space, error) {
-	p := &space{
-		subunit: s, duty: duty, laterals: readPipes(given.GetLaterals()), submains: readPipes(given.GetSubmains()),
-		parts: cmp.Or(int(given.GetSubmainParts()), min(defaultParts, s.Outlets())), headPrice: given.GetCostPerMOfHead(),
-	}
-	if p.parts > s.Outlets() {
-		return nil, fmt.Errorf("subunit.design.submain_parts: %d parts are more than the submain's %d outlets", p.parts, s.Outlets())
+func readChoices(given *qanatv1.SubunitChoices, s subunit.Subunit, duty subunit.Duty) (*choices, error) {
+	c := &choices{headPrice: given.GetCostPerMOfHead(), Choices: subunit.Choices{
+		Subunit: s, Duty: duty, Laterals: readPipes(given.GetLaterals()), Submains: readPipes(given.GetSubmains()),
+		Parts: cmp.Or(int(given.GetSubmainParts()), min(defaultParts, s.Outlets())),
+	}}
+	if c.Parts > s.Outlets() {
+		return nil, fmt.Errorf("subunit.design.submain_parts: %d parts are more than the submain's %d outlets", c.Parts, s.Outlets())
 	}
 	room, leads := [2]int{mostEmitters, mostEmitters}, false
 	for _, reach := range s.Submain {
 		for side, lateral := range reach.Laterals {
 			room[side] = min(room[side], lateral.Emitters())
-			leads = leads || slices.ContainsFunc(lateral, func(r block.LateralReach) bool { return r.LeadM != 0 })
+			leads = leads || slices.ContainsFunc(lateral, func(r subunit.LateralReach) bool { return r.Lead != 0 })
 		}
 	}
-	step := (room[block.Left] + room[block.Right] + defaultSteps - 1) / defaultSteps
-	if given.PositionStepEmitters != nil {
-		step = int(given.GetPositionStepEmitters())
-	}
+	left, right := room[subunit.Left], room[subunit.Right]
+	step := int(kind.ValueOr(given.PositionStepEmitters, int32((left+right+defaultSteps-1)/defaultSteps)))
 	if step > 0 && leads {
 		return nil, errors.New("subunit.design: the submain cannot move along a lateral that gives first_m; delete that, or set position_step_emitters to 0")
 	}
-	p.shifts = shifts(room[block.Left], room[block.Right], step)
-	return p, nil
+	c.Shifts = shifts(left, right, step)
+	return c, nil
 }
 
-func readPipes(given []*qanatv1.SubunitPipe) []block.Pipe {
-	pipes := make([]block.Pipe, len(given))
+func readPipes(given []*qanatv1.SubunitPipe) []subunit.Pipe {
+	pipes := make([]subunit.Pipe, len(given))
 	for i, p := range given {
-		pipes[i] = block.Pipe{Name: p.GetName(), BoreMM: p.GetDiameterMm(), ClassM: p.GetMaxHeadM(), CostPerM: p.GetCostPerM()}
+		pipes[i] = pipeOf(p.GetDiameterMm())
+		pipes[i].Name, pipes[i].Class, pipes[i].CostPerM = p.GetName(), p.GetMaxHeadM(), p.GetCostPerM()
 	}
-	slices.SortStableFunc(pipes, func(a, b block.Pipe) int { return cmp.Compare(b.BoreMM, a.BoreMM) })
-	return pipes
+	return subunit.WidestFirst(pipes)
 }
 
 // shifts returns the multiples of a step that stay within the rows, and both their ends.
@@ -91,107 +78,58 @@ func shifts(left, right, step int) []int {
 	return slices.Compact(append(all, right))
 }
 
-func (p *space) build(c choice) block.Subunit {
-	return p.subunit.WithLaterals(c.lateral).Shifted(c.shift).WithSubmain(c.submain)
-}
+// provable reports whether there is time to solve every design.
+func (c *choices) provable() bool { return c.Count() <= float64(mostSeconds*c.Pace()) }
 
-// pipeCost leaves out the shift, which changes no length.
-func (p *space) pipeCost(c choice) float64 {
-	c.shift = 0
-	return p.build(c).Cost()
-}
+// needsSearch reports whether the designs are left to an evolutionary search.
+func (c *choices) needsSearch() bool { return c != nil && c.Count() > mostBounded }
 
-// score solves a design, unless its pipes alone cost more than a feasible rival.
-func (p *space) score(c choice, rival solvers.Score) solvers.Score {
-	cost := p.pipeCost(c)
-	if rival.Feasible() && cost > rival.Cost {
-		return solvers.Worst()
+// best returns the winner of the search or, if there was none, of branch and bound.
+func (c *choices) best(ctx context.Context, stages []kind.Winners) (subunit.Design, error) {
+	if len(stages) == 0 {
+		best, err := c.Cheapest(ctx, c.headPrice, c.provable())
+		return best.Design, err
 	}
-	solution, violation, err := p.duty.Judge(block.NewSolver(p.build(c)))
-	if err != nil {
-		return solvers.Worst()
+	genes := stages[0][0].Genes
+	if !solvers.Fits(genes, c.Variables()) {
+		return subunit.Design{}, errors.New("the search's winner is not a design of this subunit")
 	}
-	return solvers.Score{Cost: cost + float64(max(p.headPrice, tieBreak)*max(0, solution.InletHeadM)), Violation: violation}
-}
-
-// small reports whether every design can be tried.
-func (p *space) small() bool {
-	designs := float64(len(p.laterals) * len(p.shifts))
-	for part := range p.parts {
-		designs = designs * float64(len(p.submains)+part) / float64(part+1)
-	}
-	return designs <= float64(mostSeconds*p.Pace())
-}
-
-// best returns the winner of the search or, if there was none, of all designs.
-func (p *space) best(ctx context.Context, stages []kind.Winners) (choice, error) {
-	if len(stages) > 0 {
-		genes := stages[0][0].Genes
-		if !solvers.Fits(genes, p.Variables()) {
-			return choice{}, errors.New("the search's winner is not a design of this subunit")
-		}
-		return p.decode(genes), nil
-	}
-	sizings := p.sizings()
-	best, bestScore := sizings[0], solvers.Worst()
-	for _, c := range sizings {
-		for _, c.shift = range p.shifts {
-			if err := ctx.Err(); err != nil {
-				return best, err
-			}
-			if score := p.score(c, bestScore); score.Beats(bestScore) {
-				best, bestScore = c, score
-			}
-		}
-	}
-	return best, nil
-}
-
-// sizings returns every lateral with every tapered submain, the cheapest first.
-func (p *space) sizings() []choice {
-	var all []choice
-	var extend func(submain, sizes []block.Pipe)
-	extend = func(submain, sizes []block.Pipe) {
-		if len(submain) == p.parts {
-			for _, lateral := range p.laterals {
-				all = append(all, choice{lateral: lateral, submain: submain})
-			}
-			return
-		}
-		for i, size := range sizes {
-			extend(append(slices.Clip(submain), size), sizes[i:])
-		}
-	}
-	extend(nil, p.submains)
-	slices.SortStableFunc(all, func(a, b choice) int { return cmp.Compare(p.pipeCost(a), p.pipeCost(b)) })
-	return all
+	return c.decode(genes), nil
 }
 
 // decode sorts the submain's sizes, so that any genes give a taper.
-func (p *space) decode(genes []float64) choice {
-	c := choice{lateral: p.laterals[int(genes[0])], shift: p.shifts[int(genes[1])]}
+func (c *choices) decode(genes []float64) subunit.Design {
+	d := subunit.Design{Lateral: c.Laterals[int(genes[0])], Shift: c.Shifts[int(genes[1])]}
 	for _, gene := range slices.Sorted(slices.Values(genes[2:])) {
-		c.submain = append(c.submain, p.submains[int(gene)])
+		d.Submain = append(d.Submain, c.Submains[int(gene)])
 	}
-	return c
+	return d
 }
 
 // Variables describes the genes.
-func (p *space) Variables() []solvers.Variable {
+func (c *choices) Variables() []solvers.Variable {
 	among := func(n int) solvers.Variable { return solvers.Variable{Kind: solvers.Ordered, Max: float64(n - 1)} }
-	parts := slices.Repeat([]solvers.Variable{among(len(p.submains))}, p.parts)
-	return append([]solvers.Variable{among(len(p.laterals)), among(len(p.shifts))}, parts...)
+	parts := slices.Repeat([]solvers.Variable{among(len(c.Submains))}, c.Parts)
+	return append([]solvers.Variable{among(len(c.Laterals)), among(len(c.Shifts))}, parts...)
 }
 
 // Pace returns roughly the designs that are solved in a second.
-func (p *space) Pace() int64 {
-	return emittersPerSecond / int64(p.subunit.Emitters()+overheadEmitters)
+func (c *choices) Pace() int64 {
+	return emittersPerSecond / int64(c.Subunit.Emitters()+overheadEmitters)
 }
 
-// NewEvaluator returns the space itself, as scoring keeps no state.
-func (p *space) NewEvaluator() solvers.Evaluator { return p }
+// NewEvaluator returns the choices themselves, as scoring keeps no state.
+func (c *choices) NewEvaluator() solvers.Evaluator { return c }
 
-// Evaluate scores genes.
-func (p *space) Evaluate(genes []float64, rival solvers.Score) solvers.Score {
-	return p.score(p.decode(genes), rival)
+// Evaluate solves a design, unless its pipes alone cost more than a feasible rival.
+func (c *choices) Evaluate(genes []float64, rival solvers.Score) solvers.Score {
+	unit := c.Build(c.decode(genes))
+	if rival.Feasible() && unit.Cost() > rival.Cost {
+		return solvers.Worst()
+	}
+	solution, violation, err := c.Duty.Operate(subunit.NewSolver(unit))
+	if err != nil {
+		return solvers.Worst()
+	}
+	return solvers.Score{Cost: unit.Cost() + float64(max(c.headPrice, subunit.TieBreak)*max(0, solution.InletHead)), Violation: violation}
 }

@@ -8,8 +8,9 @@ import (
 	"math"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
-	"github.com/qanat-project/qanat/internal/problems/subunit/block"
+	"github.com/qanat-project/qanat/internal/problems/kind"
 	"github.com/qanat-project/qanat/internal/solvers"
+	"github.com/qanat-project/qanat/internal/subunit"
 )
 
 // ga is the genetic algorithm of Wang and Xu (2010): binary tournaments,
@@ -20,30 +21,25 @@ type ga struct {
 	generations int64
 	runs        int
 	low, high   float64 // the gene's range, in m
-	flow        float64 // the design flow, in L/h
+	flow        float64 // the design flow, in m³/s
 	seed        uint64
 }
 
-func readGA(spec *qanatv1.Subunit, s block.Subunit, seed uint64) (*ga, error) {
+func readGA(spec *qanatv1.Subunit, s subunit.Subunit, seed uint64) (*ga, error) {
 	if spec.DesignFlowLph == nil || spec.GetDesign() != nil {
 		return nil, errors.New("subunit.ga: it finds the inlet head of a given subunit; give design_flow_lph and no design, or delete it")
 	}
 	given := spec.GetGa()
 	g := &ga{
 		algorithm: solvers.GA{
-			Size: cmp.Or(int(given.GetPopulation()), 30), CrossoverRate: 0.9, MutationRate: 0.05, Tournament: 2, Arithmetic: true, ResetOnly: true,
+			Size: cmp.Or(int(given.GetPopulation()), 30), Tournament: 2, Arithmetic: true, ResetOnly: true,
+			CrossoverRate: kind.ValueOr(given.CrossoverRate, 0.9), MutationRate: kind.ValueOr(given.MutationRate, 0.05),
 		},
 		generations: cmp.Or(int64(given.GetGenerations()), 15), runs: cmp.Or(int(given.GetRuns()), 1),
-		low: given.GetMinEndHeadM(), high: given.GetMaxEndHeadM(), flow: spec.GetDesignFlowLph(), seed: seed,
-	}
-	if given.CrossoverRate != nil {
-		g.algorithm.CrossoverRate = given.GetCrossoverRate()
-	}
-	if given.MutationRate != nil {
-		g.algorithm.MutationRate = given.GetMutationRate()
+		low: given.GetMinEndHeadM(), high: given.GetMaxEndHeadM(), flow: spec.GetDesignFlowLph() * subunit.LitrePerHour, seed: seed,
 	}
 	if e := s.EmitterKinds()[0]; e.Compensates() {
-		g.low, g.high = cmp.Or(g.low, e.RegulatesFromM), cmp.Or(g.high, e.RegulatesToM)
+		g.low, g.high = cmp.Or(g.low, e.RegulatesFrom), cmp.Or(g.high, e.RegulatesTo)
 	} else {
 		head := e.HeadFor(g.flow)
 		g.low, g.high = cmp.Or(g.low, head/2), cmp.Or(g.high, 2*head)
@@ -55,18 +51,18 @@ func readGA(spec *qanatv1.Subunit, s block.Subunit, seed uint64) (*ga, error) {
 }
 
 // solve returns the solution of the best run, and the miss of each.
-func (g *ga) solve(ctx context.Context, solver *block.Solver) (block.Solution, []float64, error) {
+func (g *ga) solve(ctx context.Context, solver *subunit.Solver) (subunit.Solution, []float64, error) {
 	best, misses := solvers.Candidate{Score: solvers.Worst()}, make([]float64, g.runs)
 	for i := range misses {
 		run, population := solvers.NewRun(endHead{g, solver}, solvers.NewRand(g.seed, uint64(i))), &solvers.Population{}
 		for population.Steps < g.generations {
 			if err := ctx.Err(); err != nil {
-				return block.Solution{}, nil, err
+				return subunit.Solution{}, nil, err
 			}
 			g.algorithm.Step(run, population)
 		}
 		if !population.Best.Feasible() {
-			return block.Solution{}, nil, block.ErrNoSolution
+			return subunit.Solution{}, nil, subunit.ErrNoSolution
 		}
 		if misses[i] = population.Best.Cost; population.Best.Beats(best.Score) {
 			best = population.Best
@@ -80,7 +76,7 @@ func (g *ga) solve(ctx context.Context, solver *block.Solver) (block.Solution, [
 // serves only one goroutine.
 type endHead struct {
 	ga     *ga
-	solver *block.Solver
+	solver *subunit.Solver
 }
 
 func (p endHead) Variables() []solvers.Variable {
@@ -101,13 +97,13 @@ func (p endHead) Evaluate(genes []float64, _ solvers.Score) solvers.Score {
 }
 
 // miss returns the fraction by which a mean flow differs from the design flow.
-func (g *ga) miss(s block.Solution) float64 { return math.Abs(s.MeanFlowLPH/g.flow - 1) }
+func (g *ga) miss(s subunit.Solution) float64 { return math.Abs(s.MeanFlow/g.flow - 1) }
 
 // misses says so if the algorithm did not come near the design flow.
-func (g *ga) misses(s block.Solution) []string {
+func (g *ga) misses(s subunit.Solution) []*qanatv1.LimitCheck {
 	if g.miss(s) <= flowSlack {
 		return nil
 	}
-	return []string{fmt.Sprintf("the genetic algorithm reached a mean flow of %.3f L/h, not %g, with end heads from %.4g to %.4g m; "+
-		"widen that range, give it more members, or delete ga to use root finding", s.MeanFlowLPH, g.flow, g.low, g.high)}
+	return []*qanatv1.LimitCheck{FlowMiss(s.MeanFlow, g.flow, fmt.Sprintf("the genetic algorithm tried end heads from %.4g to %.4g m, so "+
+		"widen that range, give it more members, or delete ga to use root finding", g.low, g.high))}
 }

@@ -7,7 +7,8 @@ import (
 	"slices"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
-	"github.com/qanat-project/qanat/internal/problems/subunit/block"
+	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/subunit"
 )
 
 const (
@@ -24,16 +25,16 @@ const (
 // reader turns the reaches of a job into those of a subunit.
 type reader struct {
 	spec     *qanatv1.Subunit
-	emitters []block.Emitter // the different ones so far
+	emitters []subunit.Emitter // the different ones so far
 }
 
-func readSubunit(spec *qanatv1.Subunit) (block.Subunit, error) {
+func readSubunit(spec *qanatv1.Subunit) (subunit.Subunit, error) {
 	friction, err := readFriction(spec.GetFriction())
 	if err != nil {
-		return block.Subunit{}, err
+		return subunit.Subunit{}, err
 	}
 	r := &reader{spec: spec}
-	s := block.Subunit{Friction: friction, EmittersPerPlant: spec.GetEmittersPerPlant()}
+	s := subunit.Subunit{Friction: friction, EmittersPerPlant: spec.GetEmittersPerPlant()}
 	shared, err := r.laterals("subunit", spec.GetLeft(), spec.GetRight())
 	if err != nil {
 		return s, err
@@ -41,7 +42,7 @@ func readSubunit(spec *qanatv1.Subunit) (block.Subunit, error) {
 	sharing := false
 	for i, given := range spec.GetSubmain() {
 		field := fmt.Sprintf("subunit.submain[%d]", i)
-		reach := block.SubmainReach{Laterals: shared}
+		reach := subunit.SubmainReach{Laterals: shared}
 		if reach.Run, err = r.run(field, given.GetOutlets(), given, given.FirstM); err != nil {
 			return s, err
 		}
@@ -50,7 +51,7 @@ func readSubunit(spec *qanatv1.Subunit) (block.Subunit, error) {
 		} else if reach.Laterals, err = r.laterals(field, given.GetLeft(), given.GetRight()); err != nil {
 			return s, err
 		}
-		if len(reach.Laterals[block.Left])+len(reach.Laterals[block.Right]) == 0 {
+		if len(reach.Laterals[subunit.Left])+len(reach.Laterals[subunit.Right]) == 0 {
 			return s, fmt.Errorf("%s: its outlets feed nothing; give left or right, here or for the whole subunit", field)
 		}
 		s.Submain = append(s.Submain, reach)
@@ -71,25 +72,29 @@ type stretch interface {
 	GetDiameterMm() float64
 }
 
-func (r *reader) run(field string, count int32, given stretch, first *float64) (block.Run, error) {
-	run := block.Run{Pipe: block.Pipe{BoreMM: given.GetDiameterMm()}, Count: int(count), SpacingM: given.GetSpacingM(), Slope: given.GetSlope()}
+func (r *reader) run(field string, count int32, given stretch, first *float64) (subunit.Run, error) {
+	run := subunit.Run{Pipe: pipeOf(given.GetDiameterMm()), Count: int(count), Spacing: given.GetSpacingM(), Slope: given.GetSlope()}
 	if first != nil {
-		run.LeadM = *first - float64(run.SpacingM/2)
+		run.Lead = *first - float64(run.Spacing/2)
 	}
 	switch designed := r.spec.GetDesign() != nil; {
-	case designed && run.Pipe.BoreMM > 0:
+	case designed && run.Pipe.Diameter > 0:
 		return run, fmt.Errorf("%s: diameter_mm is given, but the design chooses it; delete it, or offer only that size under design", field)
-	case !designed && run.Pipe.BoreMM == 0:
+	case !designed && run.Pipe.Diameter == 0:
 		return run, fmt.Errorf("%s: diameter_mm is missing; give the bore, or add a design to have it chosen", field)
 	}
 	return run, nil
 }
 
-func (r *reader) laterals(parent string, left, right []*qanatv1.LateralReach) (laterals [2]block.Lateral, err error) {
+func pipeOf(diameterMM float64) subunit.Pipe {
+	return subunit.Pipe{Section: hydraulics.Section{Diameter: diameterMM * subunit.Millimetre}}
+}
+
+func (r *reader) laterals(parent string, left, right []*qanatv1.LateralReach) (laterals [2]subunit.Lateral, err error) {
 	for side, reaches := range [2][]*qanatv1.LateralReach{left, right} {
 		for i, given := range reaches {
-			field := fmt.Sprintf("%s.%s[%d]", parent, block.Side(side), i)
-			var reach block.LateralReach
+			field := fmt.Sprintf("%s.%s[%d]", parent, subunit.Side(side), i)
+			var reach subunit.LateralReach
 			if reach.Run, err = r.run(field, given.GetEmitters(), given, given.FirstM); err != nil {
 				return laterals, err
 			}
@@ -102,14 +107,14 @@ func (r *reader) laterals(parent string, left, right []*qanatv1.LateralReach) (l
 	return laterals, nil
 }
 
-func (r *reader) emitter(reach string, given *qanatv1.Emitter) (block.Emitter, error) {
+func (r *reader) emitter(reach string, given *qanatv1.Emitter) (subunit.Emitter, error) {
 	field := reach + ".emitter"
 	if given == nil {
 		field, given = "subunit.emitter", r.spec.GetEmitter()
 	}
-	e := block.Emitter{
-		K: given.GetKLph(), X: given.GetX(), RegulatesFromM: given.GetRegulatesFromM(), RegulatesToM: given.GetRegulatesToM(),
-		Cv: given.GetCv(), LossK: given.GetLossK(), LossLengthM: given.GetLossLengthM(),
+	e := subunit.Emitter{
+		K: given.GetKLph() * subunit.LitrePerHour, X: given.GetX(), RegulatesFrom: given.GetRegulatesFromM(), RegulatesTo: given.GetRegulatesToM(),
+		Cv: given.GetCv(), LossK: given.GetLossK(), LossLength: given.GetLossLengthM(),
 	}
 	if !slices.Contains(r.emitters, e) {
 		r.emitters = append(r.emitters, e)
@@ -119,29 +124,29 @@ func (r *reader) emitter(reach string, given *qanatv1.Emitter) (block.Emitter, e
 		return e, fmt.Errorf("%s: it has no emitter; give one, here or for the whole subunit", reach)
 	case len(r.emitters) > mostEmitterKinds:
 		return e, fmt.Errorf("%s: a subunit may have at most %d different emitters", field, mostEmitterKinds)
-	case (e.RegulatesFromM > 0) != (e.RegulatesToM > 0), e.X < leastFreeExponent && !e.Compensates():
+	case (e.RegulatesFrom > 0) != (e.RegulatesTo > 0), e.X < leastFreeExponent && !e.Compensates():
 		return e, fmt.Errorf("%s: an emitter that compensates for pressure (x is %g) does so only within a range; "+
 			"give both regulates_from_m and regulates_to_m", field, e.X)
-	case e.Compensates() && e.RegulatesFromM >= e.RegulatesToM:
-		return e, fmt.Errorf("%s: regulates_from_m is %g, which is not below regulates_to_m of %g", field, e.RegulatesFromM, e.RegulatesToM)
-	case e.LossK > 0 && e.LossLengthM > 0:
+	case e.Compensates() && e.RegulatesFrom >= e.RegulatesTo:
+		return e, fmt.Errorf("%s: regulates_from_m is %g, which is not below regulates_to_m of %g", field, e.RegulatesFrom, e.RegulatesTo)
+	case e.LossK > 0 && e.LossLength > 0:
 		return e, fmt.Errorf("%s: loss_k and loss_length_m state the same loss; give one", field)
 	}
 	return e, nil
 }
 
-func readFriction(given *qanatv1.SubunitFriction) (block.Friction, error) {
-	f, laws := block.Friction{LocalLossFactor: given.GetLocalLossFactor()}, 0
+func readFriction(given *qanatv1.SubunitFriction) (subunit.Friction, error) {
+	f, laws := subunit.Friction{LocalLossFactor: given.GetLocalLossFactor()}, 0
 	if law := given.GetPowerLaw(); law != nil {
 		f.F, f.M, f.B = law.GetF(), law.GetM(), law.GetB()
 		laws++
 	}
 	if roughness := given.GetDarcyWeisbachRoughnessMm(); roughness > 0 {
-		f.Formula, f.Roughness = block.DarcyWeisbach, roughness
+		f.Formula, f.Roughness = subunit.DarcyWeisbach, roughness*subunit.Millimetre
 		laws++
 	}
 	if c := given.GetHazenWilliamsC(); c > 0 {
-		f.Formula, f.Roughness = block.HazenWilliams, c
+		f.Formula, f.Roughness = subunit.HazenWilliams, c
 		laws++
 	}
 	if laws > 1 {
@@ -150,19 +155,19 @@ func readFriction(given *qanatv1.SubunitFriction) (block.Friction, error) {
 	return f, nil
 }
 
-func readDuty(spec *qanatv1.Subunit, s block.Subunit) (block.Duty, error) {
+func readDuty(spec *qanatv1.Subunit, s subunit.Subunit) (subunit.Duty, error) {
 	given := spec.GetLimits()
-	duty := block.Duty{FlowLPH: spec.GetDesignFlowLph(), Limits: block.Limits{
-		MinUniformity: given.GetMinChristiansenUniformity(), MinEmissionUniformity: given.GetMinEmissionUniformity(),
+	duty := subunit.Duty{Flow: spec.GetDesignFlowLph() * subunit.LitrePerHour, Limits: subunit.Limits{
+		MinChristiansen: given.GetMinChristiansenUniformity(), MinEmissionUniformity: given.GetMinEmissionUniformity(),
 		MaxFlowVariation: given.GetMaxFlowVariation(), MaxPressureVariation: given.GetMaxPressureVariation(),
-		MinHeadM: given.GetMinHeadM(), MaxHeadM: given.GetMaxHeadM(), MaxInletHeadM: given.GetMaxInletHeadM(),
+		MinHead: given.GetMinHeadM(), MaxHead: given.GetMaxHeadM(), MaxInletHead: given.GetMaxInletHeadM(),
 	}}
 	byFlow, byHead, designed := spec.DesignFlowLph != nil, spec.InletHeadM != nil, spec.GetDesign() != nil
 	if !byHead {
-		duty.Limits.MaxInletHeadM = cmp.Or(duty.Limits.MaxInletHeadM, defaultMaxInletHeadM)
+		duty.MaxInletHead = cmp.Or(duty.MaxInletHead, defaultMaxInletHeadM)
 	}
-	if e := s.EmitterKinds()[0]; designed && duty.Limits.MinHeadM == 0 && !e.Compensates() {
-		duty.Limits.MinHeadM = leastHeadShare * e.HeadFor(duty.FlowLPH)
+	if e := s.EmitterKinds()[0]; designed && duty.MinHead == 0 && !e.Compensates() {
+		duty.MinHead = leastHeadShare * e.HeadFor(duty.Flow)
 	}
 	switch limits := duty.Limits; {
 	case byFlow && byHead:
@@ -173,8 +178,8 @@ func readDuty(spec *qanatv1.Subunit, s block.Subunit) (block.Duty, error) {
 		return duty, errors.New("subunit: give design_flow_lph to find the inlet head, or inlet_head_m to find the flows")
 	case designed && byFlow && s.Compensates():
 		return duty, errors.New("subunit.design_flow_lph: compensating emitters set their own flow, and the design gives them the least head at which all regulate; delete it")
-	case limits.MaxHeadM > 0 && limits.MinHeadM > limits.MaxHeadM:
-		return duty, fmt.Errorf("subunit.limits: min_head_m of %g is above max_head_m of %g", limits.MinHeadM, limits.MaxHeadM)
+	case limits.MaxHead > 0 && limits.MinHead > limits.MaxHead:
+		return duty, fmt.Errorf("subunit.limits: min_head_m of %g is above max_head_m of %g", limits.MinHead, limits.MaxHead)
 	}
 	return duty, nil
 }

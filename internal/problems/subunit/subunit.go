@@ -1,6 +1,5 @@
 // Package subunit is the kind of job that analyses or designs a drip subunit.
-// It reads the job, chooses among designs and writes the result; the physics is
-// in package block.
+// It reads the job and writes the result; internal/subunit does the work.
 package subunit
 
 import (
@@ -10,8 +9,8 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/subunit/block"
 	"github.com/qanat-project/qanat/internal/solvers"
+	"github.com/qanat-project/qanat/internal/subunit"
 )
 
 const (
@@ -26,68 +25,68 @@ const (
 // model is a subunit job that has been found sound.
 type model struct {
 	spec    *qanatv1.Subunit
-	subunit block.Subunit
-	duty    block.Duty
-	ga      *ga    // nil unless the job asks for it
-	space   *space // nil unless the job is a design
+	unit    subunit.Subunit
+	duty    subunit.Duty
+	ga      *ga      // nil unless the job asks for it
+	choices *choices // nil unless the job is a design
 }
 
 // Open reads and checks a subunit job. The seed serves its genetic algorithm.
 func Open(spec *qanatv1.Subunit, seed uint64) (kind.Model, error) {
-	subunit, err := readSubunit(spec)
+	unit, err := readSubunit(spec)
 	if err != nil {
 		return nil, err
 	}
-	m := &model{spec: spec, subunit: subunit}
-	if m.duty, err = readDuty(spec, subunit); err != nil {
+	m := &model{spec: spec, unit: unit}
+	if m.duty, err = readDuty(spec, unit); err != nil {
 		return nil, err
 	}
 	if spec.GetGa() != nil {
-		m.ga, err = readGA(spec, subunit, seed)
+		m.ga, err = readGA(spec, unit, seed)
 	} else if spec.GetDesign() != nil {
-		m.space, err = readSpace(spec.GetDesign(), subunit, m.duty)
+		m.choices, err = readChoices(spec.GetDesign(), unit, m.duty)
 	}
 	return m, err
 }
 
-// Stage returns a search only for a design with too many choices to try them all.
+// Stage returns a search only for a design with too many choices for branch and bound.
 func (m *model) Stage(_ context.Context, earlier []kind.Winners) ([]solvers.Problem, error) {
-	if m.space == nil || m.space.small() || len(earlier) > 0 {
+	if !m.choices.needsSearch() || len(earlier) > 0 {
 		return nil, nil
 	}
-	return []solvers.Problem{m.space}, nil
+	return []solvers.Problem{m.choices}, nil
 }
 
 // Finish solves the subunit, or the best design of it.
 func (m *model) Finish(ctx context.Context, stages []kind.Winners) (*qanatv1.Result, error) {
-	if m.space != nil {
+	if m.choices != nil {
 		return m.design(ctx, stages)
 	}
 	solution, flowErrors, err := m.analyse(ctx)
 	if err != nil {
 		return unsolved(err)
 	}
-	misses := m.duty.Misses(solution.Figures)
+	misses := Misses(m.duty, solution.Figures)
 	if m.ga != nil {
-		misses = append(m.duty.Limits.Misses(solution.Figures), m.ga.misses(solution)...)
+		misses = append(Misses(subunit.Duty{Limits: m.duty.Limits}, solution.Figures), m.ga.misses(solution)...)
 	}
-	result := m.result(m.subunit, solution, misses)
+	result := m.result(m.unit, solution, misses)
 	result.GetSubunit().GaFlowErrors = flowErrors
 	return result, ctx.Err()
 }
 
-func (m *model) analyse(ctx context.Context) (solution block.Solution, flowErrors []float64, err error) {
-	solver := block.NewSolver(m.subunit)
+func (m *model) analyse(ctx context.Context) (solution subunit.Solution, flowErrors []float64, err error) {
+	solver := subunit.NewSolver(m.unit)
 	switch {
 	case m.ga != nil:
 		return m.ga.solve(ctx, solver)
 	case m.spec.InletHeadM != nil:
 		solution, err = solver.AtInletHead(m.spec.GetInletHeadM())
-	case m.duty.FlowLPH == 0:
+	case m.duty.Flow == 0:
 		solution, err = solver.AtLeastHead(0, m.duty.Limits)
 	default:
-		solution, err = solver.AtMeanFlow(m.duty.FlowLPH)
-		if most := m.duty.Limits.MaxInletHeadM; err != nil || solution.InletHeadM > most {
+		solution, err = solver.AtMeanFlow(m.duty.Flow)
+		if most := m.duty.Limits.MaxInletHead; err != nil || solution.InletHead > most {
 			solution, err = solver.AtInletHead(most)
 		}
 	}
@@ -95,26 +94,26 @@ func (m *model) analyse(ctx context.Context) (solution block.Solution, flowError
 }
 
 func (m *model) design(ctx context.Context, stages []kind.Winners) (*qanatv1.Result, error) {
-	best, err := m.space.best(ctx, stages)
-	if err != nil {
-		return nil, err
-	}
-	subunit := m.space.build(best)
-	solution, _, err := m.duty.Judge(block.NewSolver(subunit))
+	best, err := m.choices.best(ctx, stages)
 	if err != nil {
 		return unsolved(err)
 	}
-	result := m.result(subunit, solution, m.duty.Misses(solution.Figures))
+	unit := m.choices.Build(best)
+	solution, _, err := m.duty.Operate(subunit.NewSolver(unit))
+	if err != nil {
+		return unsolved(err)
+	}
+	result := m.result(unit, solution, Misses(m.duty, solution.Figures))
 	design := &qanatv1.SubunitDesign{
-		ShiftEmitters: int32(best.shift),
-		PipeCost:      subunit.Cost(),
-		HeadCost:      float64(m.space.headPrice * max(0, solution.InletHeadM)),
-		Materials:     materials(subunit),
+		ShiftEmitters: int32(best.Shift),
+		PipeCost:      unit.Cost(),
+		HeadCost:      float64(m.choices.headPrice * max(0, solution.InletHead)),
+		Materials:     materials(unit),
 	}
 	result.GetSubunit().Design = design
 	result.Cost = design.PipeCost + design.HeadCost
-	result.ProvenOptimal = result.Feasible && m.space.small()
-	if n := len(m.space.shifts); n > 1 {
+	result.ProvenOptimal = result.Feasible && m.choices.provable()
+	if n := len(m.choices.Shifts); n > 1 {
 		result.Notes = append(result.Notes, fmt.Sprintf("the submain was chosen from %d positions; design.position_step_emitters sets how far apart they are", n))
 	}
 	return result, nil
@@ -122,23 +121,23 @@ func (m *model) design(ctx context.Context, stages []kind.Winners) (*qanatv1.Res
 
 // unsolved turns a subunit that no head can serve into a result that says so.
 func unsolved(err error) (*qanatv1.Result, error) {
-	if !errors.Is(err, block.ErrNoSolution) {
+	if !errors.Is(err, subunit.ErrNoSolution) {
 		return nil, err
 	}
-	miss := err.Error() + "; check the bores, the slopes and the units of the emitter's law"
-	return &qanatv1.Result{Kind: &qanatv1.Result_Subunit{Subunit: &qanatv1.SubunitResult{Misses: []string{miss}}}}, nil
+	misses := kind.Unsolved(err.Error() + ", so check the bores, the slopes and the units of the emitter's law")
+	return &qanatv1.Result{Misses: misses, Kind: &qanatv1.Result_Subunit{Subunit: &qanatv1.SubunitResult{Misses: kind.DescribeMisses(misses)}}}, nil
 }
 
-func (m *model) result(subunit block.Subunit, solution block.Solution, misses []string) *qanatv1.Result {
-	findings := findingsOf(subunit, solution)
-	findings.Misses = misses
-	result := &qanatv1.Result{Feasible: len(misses) == 0, Kind: &qanatv1.Result_Subunit{Subunit: findings}}
-	if flow := m.duty.FlowLPH; flow > 0 && m.ga == nil && solution.MeanFlowLPH > flow*(1+flowSlack) {
+func (m *model) result(unit subunit.Subunit, solution subunit.Solution, misses []*qanatv1.LimitCheck) *qanatv1.Result {
+	findings := findingsOf(unit, solution)
+	findings.Misses = kind.DescribeMisses(misses)
+	result := &qanatv1.Result{Feasible: len(misses) == 0, Misses: misses, Kind: &qanatv1.Result_Subunit{Subunit: findings}}
+	if flow := m.duty.Flow; flow > 0 && m.ga == nil && solution.MeanFlow > flow*(1+flowSlack) {
 		result.Notes = append(result.Notes, fmt.Sprintf(
-			"the mean flow is %.3f L/h, above the design flow of %g L/h, as the lowest emitter needs the head", solution.MeanFlowLPH, flow))
+			"the mean flow is %.3f L/h, above the design flow of %g L/h, as the lowest emitter needs the head", inLPH(solution.MeanFlow), m.spec.GetDesignFlowLph()))
 	}
-	if m.spec.GetExportInp() || m.spec.ExportInp == nil && subunit.Emitters() <= mostExported {
-		content, notes := Export(subunit, solution)
+	if m.spec.GetExportInp() || m.spec.ExportInp == nil && unit.Emitters() <= mostExported {
+		content, notes := Export(unit, solution)
 		result.Files = []*qanatv1.File{{Name: kind.DesignFile, Content: content}}
 		result.Notes = append(result.Notes, notes...)
 	} else if m.spec.ExportInp == nil {

@@ -2,18 +2,18 @@ package watering
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
-	"github.com/qanat-project/qanat/internal/problems/subunit/block"
+	"github.com/qanat-project/qanat/internal/problems/kind"
+	"github.com/qanat-project/qanat/internal/subunit"
 )
 
 // Machine is a kind of centre pivot.
 type Machine struct {
-	Spans                []block.Pipe
-	Friction             block.Friction
+	Spans                []subunit.Pipe
+	Friction             subunit.Friction
 	EndPressure, HeightM float64
 }
 
@@ -32,13 +32,13 @@ func (p Pivot) Flow() float64 { return p.Inflow }
 // march returns the inlet pressure that a span needs when it points uphill, and
 // the most by which its pressure exceeds the inlet's when it points downhill.
 // At a radius r it carries 1 − (r/R)² of the flow.
-func (p Pivot) march(span block.Pipe) (needed, gain float64) {
+func (p Pivot) march(span subunit.Pipe) (needed, gain float64) {
 	const steps = 64
 	step := float64(p.RadiusM / steps)
 	var lost float64
 	for i := range steps {
 		r := float64((float64(i) + 0.5) / steps)
-		lost += float64(step * p.Friction.Gradient(span, p.Inflow*block.LPHPerCMS*(1-float64(r*r))))
+		lost += float64(step * p.Friction.Gradient(span, p.Inflow*(1-float64(r*r))))
 		gain = max(gain, float64(p.Slope*step*float64(i+1))-lost-p.HeightM)
 	}
 	return p.EndPressure + p.HeightM + float64(p.Slope*p.RadiusM) + lost, gain
@@ -48,22 +48,22 @@ func (p Pivot) march(span block.Pipe) (needed, gain float64) {
 func (p Pivot) Options() []Option {
 	const worthwhileM = 0.05
 	var options []Option
-	for _, span := range slices.SortedStableFunc(slices.Values(p.Spans), func(a, b block.Pipe) int { return cmp.Compare(a.CostPerM, b.CostPerM) }) {
+	for _, span := range slices.SortedStableFunc(slices.Values(p.Spans), func(a, b subunit.Pipe) int { return cmp.Compare(a.CostPerM, b.CostPerM) }) {
 		needed, gain := p.march(span)
 		if bears(span, needed+gain+1/stepsPerM) && (options == nil || needed < options[len(options)-1].Pressure-worthwhileM) {
 			options = append(options, Option{Pressure: needed, Choices: []int{slices.Index(p.Spans, span)}})
 		}
 	}
 	if options == nil {
-		span := widest(p.Spans)
+		span := subunit.WidestFirst(p.Spans)[0]
 		needed, _ := p.march(span)
 		return []Option{{Pressure: needed, Choices: []int{slices.Index(p.Spans, span)}}}
 	}
 	return options
 }
 
-func bears(span block.Pipe, pressure float64) bool {
-	return span.ClassM == 0 || pressure <= span.ClassM
+func bears(span subunit.Pipe, pressure float64) bool {
+	return span.Class == 0 || pressure <= span.Class
 }
 
 // Materials returns the span.
@@ -78,11 +78,12 @@ func (p Pivot) Check(o Option, pressure float64) State {
 	needed, gain := p.march(span)
 	state := State{FlowRatio: 1, Details: &qanatv1.DistrictBlockResult{SpanSize: span.Name, SpanLengthM: new(p.RadiusM)}}
 	if short := needed - pressure; short > 1/stepsPerM {
-		state.Misses = append(state.Misses, fmt.Sprintf("the end of its span has %.2f m, short of %g m", p.EndPressure-short, p.EndPressure))
+		state.Misses = append(state.Misses, kind.AtLeast(qanatv1.LimitKind_LIMIT_KIND_MIN_EMITTER_PRESSURE, "", p.EndPressure, p.EndPressure-short))
 	}
 	if !bears(span, pressure+gain) {
-		state.Misses = append(state.Misses, fmt.Sprintf("its span must bear %.2f m, over its class of %.2f m; offer a stronger or wider span",
-			pressure+gain, span.ClassM))
+		miss := kind.AtMost(qanatv1.LimitKind_LIMIT_KIND_PRESSURE_CLASS, span.Name, span.Class, pressure+gain)
+		miss.Advice = "offer a stronger or wider span"
+		state.Misses = append(state.Misses, miss)
 	}
 	return state
 }

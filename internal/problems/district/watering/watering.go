@@ -46,8 +46,8 @@ func (m Material) Cost() float64 { return float64(m.Quantity * m.UnitCost) }
 type State struct {
 	// FlowRatio is its flow over the one that it should draw.
 	FlowRatio float64
-	// Misses names each limit that it does not meet.
-	Misses []string
+	// Misses are the limits that it does not meet.
+	Misses []*qanatv1.LimitCheck
 	// Details has the fields of its result that belong to its kind.
 	Details *qanatv1.DistrictBlockResult
 }

@@ -1,4 +1,4 @@
-package block
+package subunit
 
 import (
 	"errors"
@@ -9,15 +9,15 @@ import (
 const (
 	// A solve first comes near with laterals that are only roughly matched to
 	// the submain, which mostly takes one march of each.
-	roughToleranceM = 0.05
-	roughGoal       = 1e-3
+	roughTolerance = 0.05
+	roughGoal      = 1e-3
 
-	lateralToleranceM = 1e-7
-	headToleranceM    = 1e-6
-	flowTolerance     = 1e-8 // as a fraction
-	// plateau is the fraction by which compensating emitters may fall short of
+	lateralTolerance = 1e-7
+	headTolerance    = 1e-6
+	flowTolerance    = 1e-8 // as a fraction
+	// regulatedFlowSlack is the fraction by which compensating emitters may fall short of
 	// a flow, so that the least of the many heads that give it is found.
-	plateau = 1e-7
+	regulatedFlowSlack = 1e-7
 )
 
 // ErrNoSolution means that no head within reason does what was asked.
@@ -38,8 +38,8 @@ type Solver struct {
 // lateral is a line of emitters that remembers its last solve.
 type lateral struct {
 	line
-	twin  *lateral // one like it that is solved just before, or nil
-	inlet state    // in the last solve; zero before the first
+	downstream *lateral // the next one like it, which is solved just before, or nil
+	inlet      state    // in the last solve; zero before the first
 }
 
 // NewSolver prepares to solve a subunit.
@@ -55,7 +55,7 @@ func (l *laws) solver(s Subunit) *Solver {
 			at := &v.laterals[i][side]
 			if i > 0 && spans[i-1].Reach == span.Reach {
 				before := &v.laterals[i-1][side]
-				at.line, before.twin = before.line, at
+				at.line, before.downstream = before.line, at
 			} else {
 				*at = l.lateral(layout)
 			}
@@ -106,10 +106,10 @@ func (l *lateral) feed(head, tolerance float64) (flow, slope float64, ok bool) {
 }
 
 // guess returns the end head that an inlet head should give, from the nearer of
-// the lateral's own last solve and its twin's.
+// the lateral's own last solve and that of the one downstream.
 func (l *lateral) guess(head float64) float64 {
 	from := l
-	if t := l.twin; t != nil && (l.inlet.dHead == 0 || math.Abs(t.inlet.head-head) < math.Abs(l.inlet.head-head)) {
+	if t := l.downstream; t != nil && (l.inlet.dHead == 0 || math.Abs(t.inlet.head-head) < math.Abs(l.inlet.head-head)) {
 		from = t
 	}
 	if from.inlet.dHead == 0 {
@@ -130,8 +130,8 @@ func (v *Solver) drawOutlet(outlet int, head float64) (flow, slope float64) {
 }
 
 func (v *Solver) solve(g goal, tolerance float64) (Solution, error) {
-	v.tolerance = roughToleranceM
-	if _, r := v.submain.aim(v.submain.fromEnd(), g, v.endHead, roughGoal); r.found {
+	v.tolerance = roughTolerance
+	if _, r := v.submain.shoot(v.submain.fromEnd(), g, v.endHead, roughGoal); r.found {
 		v.endHead = v.submain.heads[len(v.laterals)-1]
 	}
 	return v.settle(g, tolerance)
@@ -139,7 +139,7 @@ func (v *Solver) solve(g goal, tolerance float64) (Solution, error) {
 
 // settle meets a goal with laterals that match the submain closely.
 func (v *Solver) settle(g goal, tolerance float64) (Solution, error) {
-	v.tolerance = lateralToleranceM
+	v.tolerance = lateralTolerance
 	inlet, ok := v.submain.solve(g, v.endHead, tolerance)
 	if !ok || v.unsettled {
 		return Solution{}, ErrNoSolution
@@ -150,22 +150,22 @@ func (v *Solver) settle(g goal, tolerance float64) (Solution, error) {
 
 // AtInletHead returns the flows that an inlet head gives.
 func (v *Solver) AtInletHead(head float64) (Solution, error) {
-	solution, err := v.solve(headGoal(head), headToleranceM)
-	solution.InletHeadM = head
+	solution, err := v.solve(headGoal(head), headTolerance)
+	solution.InletHead = head
 	return solution, err
 }
 
 // AtMeanFlow finds the least inlet head at which the emitters give a mean flow.
 func (v *Solver) AtMeanFlow(flow float64) (Solution, error) {
 	if slices.ContainsFunc(v.subunit.EmitterKinds(), Emitter.Compensates) {
-		flow *= 1 - plateau
+		flow *= 1 - regulatedFlowSlack
 	}
 	return v.solve(flowGoal(flow*float64(len(v.flows))), flowTolerance)
 }
 
 // AtEndHead returns the flows that go with a head at the submain's last outlet.
 func (v *Solver) AtEndHead(head float64) (Solution, error) {
-	v.tolerance = lateralToleranceM
+	v.tolerance = lateralTolerance
 	end := v.submain.fromEnd()
 	inlet := v.submain.march(end.outlet, end.at(head))
 	if v.unsettled || math.IsInf(inlet.head, 1) {
@@ -182,22 +182,22 @@ func (v *Solver) AtLeastHead(flow float64, limits Limits) (Solution, error) {
 	var err error
 	if flow > 0 {
 		solution, err = v.AtMeanFlow(flow)
-		if err == nil && v.spareHead(solution.InletHeadM, limits) < 0 {
-			solution, err = v.lift(limits)
+		if err == nil && v.spareHead(solution.InletHead, limits) < 0 {
+			solution, err = v.atFloor(limits)
 		}
 	} else {
-		solution, err = v.lift(limits)
+		solution, err = v.atFloor(limits)
 	}
-	if most := limits.MaxInletHeadM; most > 0 && (err != nil || solution.InletHeadM > most) {
+	if most := limits.MaxInletHead; most > 0 && (err != nil || solution.InletHead > most) {
 		return v.AtInletHead(most)
 	}
 	return solution, err
 }
 
-// lift finds the solution that leaves a hair of head to spare. The slope of
+// atFloor finds the solution that leaves the neediest emitter just the head that it needs. The slope of
 // that in the end head is near one, and is refined by secants.
-func (v *Solver) lift(limits Limits) (Solution, error) {
-	const hairM = 2e-5
+func (v *Solver) atFloor(limits Limits) (Solution, error) {
+	const headMargin = 2e-5
 	lastEnd, lastSpare := math.NaN(), 0.0
 	return v.settle(func(inlet state) (float64, float64) {
 		if math.IsInf(inlet.head, 1) {
@@ -208,8 +208,8 @@ func (v *Solver) lift(limits Limits) (Solution, error) {
 			slope = secant
 		}
 		lastEnd, lastSpare = end, spare
-		return spare - hairM, slope
-	}, hairM/2)
+		return spare - headMargin, slope
+	}, headMargin/2)
 }
 
 // spareHead returns the least by which the inlet or an emitter exceeded the
@@ -220,7 +220,7 @@ func (v *Solver) spareHead(inletHead float64, limits Limits) float64 {
 		row := slices.Concat(reach.Laterals[:]...)
 		for range reach.Count {
 			for _, part := range row {
-				spare = min(spare, slices.Min(heads[:part.Count])-max(limits.MinHeadM, part.Emitter.RegulatesFromM))
+				spare = min(spare, slices.Min(heads[:part.Count])-max(limits.MinHead, part.Emitter.RegulatesFrom))
 				heads = heads[part.Count:]
 			}
 		}

@@ -1,4 +1,4 @@
-package block
+package subunit
 
 import (
 	"math"
@@ -7,14 +7,11 @@ import (
 	"github.com/qanat-project/qanat/internal/portable"
 )
 
-// LPHPerCMS is the L/h in one m³/s.
-const LPHPerCMS = 3.6e6
-
 const (
 	gravity = 32.2 * hydraulics.Foot // m/s², as EPANET rounds it
-	// seepageM is the head below which an emitter's flow is taken as linear, so
+	// linearBelow is the head below which an emitter's flow is taken as linear, so
 	// that a law with a small exponent does not jump at zero.
-	seepageM = 1e-3
+	linearBelow = 1e-3
 	// laminarReynolds is where Darcy-Weisbach's law first changes its form.
 	laminarReynolds = 2000
 )
@@ -24,8 +21,8 @@ type Formula uint8
 
 // The laws.
 const (
-	PowerLaw      Formula = iota // F·Q^M/d^B per m, with Q in L/h and d in mm
-	DarcyWeisbach                // as in EPANET, laminar flow included; roughness in mm
+	PowerLaw      Formula = iota // F·(Q / 1 L/h)^M / (d / 1 mm)^B per m
+	DarcyWeisbach                // as in EPANET, laminar flow included; roughness in m
 	HazenWilliams                // as in EPANET; roughness is the coefficient C
 )
 
@@ -47,7 +44,7 @@ func (f Friction) WithDefaults() Friction {
 		f.F, f.M, f.B = 0.505, 1.75, 4.75
 	}
 	if f.Roughness == 0 {
-		f.Roughness = 0.0015
+		f.Roughness = 0.0015 * Millimetre
 		if f.Formula == HazenWilliams {
 			f.Roughness = 150
 		}
@@ -70,14 +67,13 @@ func (f Friction) RoughnessOf(p Pipe) float64 {
 func (f Friction) Gradient(p Pipe, flow float64) float64 {
 	f = f.WithDefaults()
 	if f.Formula == PowerLaw {
-		return f.F * portable.Pow(flow, f.M) / portable.Pow(p.BoreMM, f.B)
+		return f.F * portable.Pow(flow/LitrePerHour, f.M) / portable.Pow(p.Diameter/Millimetre, f.B)
 	}
 	network := hydraulics.Network{Formula: hydraulics.HazenWilliams, Viscosity: hydraulics.WaterViscosity}
-	section := hydraulics.Section{Diameter: p.BoreMM / 1000, Roughness: f.RoughnessOf(p)}
 	if f.Formula == DarcyWeisbach {
-		network.Formula, section.Roughness = hydraulics.DarcyWeisbach, section.Roughness/1000
+		network.Formula = hydraulics.DarcyWeisbach
 	}
-	return network.Gradient(section, flow/LPHPerCMS)
+	return network.Gradient(hydraulics.Section{Diameter: p.Diameter, Roughness: f.RoughnessOf(p)}, flow)
 }
 
 // HeadFor returns the head at which the emitter's own law gives a flow. X must be above zero.
@@ -101,23 +97,23 @@ func (l *laws) power(exponent float64) *curve {
 	return l.powers[exponent]
 }
 
-// bore loses scale·shape(perFlow·q) m per m at a flow q.
+// bore is a pipe's law of friction: it loses scale·shape(perFlow·q) m per m at a
+// flow q. Pipes that follow the same power of the flow share one shape.
 type bore struct {
 	shape          *curve
 	scale, perFlow float64
-	velocityHead   float64 // m at 1 L/h
+	velocityHead   float64 // over the square of the flow
 }
 
 func (l *laws) bore(p Pipe) bore {
 	if b, known := l.bores[p]; known {
 		return b
 	}
-	diameter := p.BoreMM / 1000
-	velocity := 1 / (LPHPerCMS * math.Pi / 4 * diameter * diameter)
-	b := bore{scale: l.friction.LocalLossFactor, perFlow: 1, velocityHead: velocity * velocity / (2 * gravity)}
+	velocity := 1 / p.Area() // of a unit flow
+	b := bore{scale: l.friction.LocalLossFactor, perFlow: 1 / LitrePerHour, velocityHead: velocity * velocity / (2 * gravity)}
 	if l.friction.Formula == DarcyWeisbach {
 		// So scaled, the law changes its form only at the edges of the curve's cells.
-		perFlow := velocity * diameter / hydraulics.WaterViscosity / laminarReynolds
+		perFlow := velocity * p.Diameter / hydraulics.WaterViscosity / laminarReynolds
 		b.perFlow, b.shape = perFlow, &curve{law: func(x float64) float64 { return l.friction.Gradient(p, x/perFlow) }}
 	} else {
 		exponent := l.friction.M
@@ -125,7 +121,7 @@ func (l *laws) bore(p Pipe) bore {
 			exponent = 1.852
 		}
 		b.shape = l.power(exponent)
-		b.scale *= l.friction.Gradient(p, 1)
+		b.scale *= l.friction.Gradient(p, LitrePerHour)
 	}
 	l.bores[p] = b
 	return b
@@ -133,12 +129,12 @@ func (l *laws) bore(p Pipe) bore {
 
 // section is a span, ready to march along.
 type section struct {
-	shape                       *curve
-	scale, perFlow, barb, riseM float64
+	shape                      *curve
+	scale, perFlow, barb, rise float64
 }
 
 func (b bore) section(span Span, e Emitter) section {
-	return section{b.shape, b.scale * (span.LengthM + e.LossLengthM), b.perFlow, b.velocityHead * e.LossK, span.RiseM}
+	return section{b.shape, b.scale * (span.Length + e.LossLength), b.perFlow, b.velocityHead * e.LossK, span.Rise}
 }
 
 // loss returns the head lost at a flow, and its slope.
@@ -159,7 +155,7 @@ type discharge struct {
 }
 
 func (l *laws) discharge(e Emitter) *discharge {
-	d := &discharge{Emitter: e, power: l.power(e.X), from: max(e.RegulatesFromM, seepageM), to: e.RegulatesToM}
+	d := &discharge{Emitter: e, power: l.power(e.X), from: max(e.RegulatesFrom, linearBelow), to: e.RegulatesTo}
 	if d.to == 0 {
 		d.to = math.Inf(1)
 	}
@@ -174,9 +170,9 @@ func (d *discharge) at(head float64) (flow, slope float64) {
 		return float64(d.K * y), float64(d.K * dy)
 	case head <= 0:
 		return 0, 0
-	case head < seepageM:
-		flow, _ = d.at(seepageM)
-		return flow * head / seepageM, flow / seepageM
+	case head < linearBelow:
+		flow, _ = d.at(linearBelow)
+		return flow * head / linearBelow, flow / linearBelow
 	}
 	edge := min(max(head, d.from), d.to)
 	flow, _ = d.at(edge)

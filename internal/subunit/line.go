@@ -1,4 +1,4 @@
-package block
+package subunit
 
 import (
 	"math"
@@ -6,15 +6,21 @@ import (
 )
 
 const (
-	// burstM is a head so absurd that a march which reaches it is given up.
-	burstM = 1e7
-	// agreementM is how closely two marches must agree to count as one.
-	agreementM = 1e-9
+	// absurdHead is a head so absurd that a march which reaches it is given up.
+	absurdHead = 1e7
+	// agreement is how closely two marches must agree to count as one.
+	agreement = 1e-9
 )
 
 // line is a pipe with outlets and a closed end: a lateral or the submain. Its
-// inlet head and flow both rise with the head at its end, so it is solved by
-// marching from the end and adjusting that one head.
+// inlet head and flow both rise with the head at its end, so it is solved by the
+// shooting method: guess that one head, march step by step to the inlet,
+//
+//	Q[i]   = Q[i+1] + draw(h[i])
+//	h[i−1] = h[i] + rise[i] + loss(Q[i])
+//
+// and correct the guess by Newton's method, for which the march carries the
+// derivatives of Q and h along.
 type line struct {
 	sections []section
 	// draw returns an outlet's flow at a head, and its slope.
@@ -48,30 +54,31 @@ func (l *line) march(outlet int, s state) state {
 		s.dFlow += float64(slope * s.dHead)
 		section := &l.sections[i]
 		loss, slope := section.loss(s.flow)
-		s.head = s.head + section.riseM + loss
+		s.head = s.head + section.rise + loss
 		s.dHead += float64(slope * s.dFlow)
-		if !(s.head < burstM) {
+		if !(s.head < absurdHead) {
 			return state{head: math.Inf(1), flow: math.Inf(1)}
 		}
 	}
 	return s
 }
 
-// shot is a family of marches, from the states origin + t·(dHead, dFlow) at an outlet.
-type shot struct {
+// marches is the family of marches from the states origin + t·(dHead, dFlow) at an outlet.
+type marches struct {
 	outlet int
 	origin state
 }
 
-func (s shot) at(t float64) state {
+func (s marches) at(t float64) state {
 	o := s.origin
 	return state{o.head + float64(t*o.dHead), o.flow + float64(t*o.dFlow), o.dHead, o.dFlow}
 }
 
 // fromEnd returns the marches whose parameter is the head at the last outlet.
-func (l *line) fromEnd() shot { return shot{len(l.sections) - 1, state{dHead: 1}} }
+func (l *line) fromEnd() marches { return marches{len(l.sections) - 1, state{dHead: 1}} }
 
-func (l *line) aim(s shot, g goal, guess, tolerance float64) (inlet state, r root) {
+// shoot finds the march of a family that meets a goal.
+func (l *line) shoot(s marches, g goal, guess, tolerance float64) (inlet state, r root) {
 	r = findRoot(func(t float64) (float64, float64) {
 		inlet = l.march(s.outlet, s.at(t))
 		return g(inlet)
@@ -86,20 +93,20 @@ func (l *line) aim(s shot, g goal, guess, tolerance float64) (inlet state, r roo
 // nearest marches agree is then settled, and the search resumes from there.
 func (l *line) solve(g goal, guess, tolerance float64) (state, bool) {
 	s := l.fromEnd()
-	inlet, r := l.aim(s, g, guess, tolerance)
+	inlet, r := l.shoot(s, g, guess, tolerance)
 	for !r.found {
 		if s.outlet == 0 || math.IsInf(r.high-r.low, 1) {
 			return inlet, false
 		}
-		s = l.advance(s, r)
-		inlet, r = l.aim(s, g, 0.5, tolerance)
+		s = l.restartUpstream(s, r)
+		inlet, r = l.shoot(s, g, 0.5, tolerance)
 	}
 	return inlet, true
 }
 
-// advance returns the marches that lie between those of a root's bracket, from
+// restartUpstream returns the marches that lie between those of a root's bracket, from
 // the last outlet at which the two agree.
-func (l *line) advance(s shot, r root) shot {
+func (l *line) restartUpstream(s marches, r root) marches {
 	low, high := s.at(r.low), s.at(r.high)
 	l.march(s.outlet, low)
 	lowHeads, lowFlows := slices.Clone(l.heads), slices.Clone(l.flows)
@@ -108,8 +115,8 @@ func (l *line) advance(s shot, r root) shot {
 		low.flow += lowFlows[i]
 		high.flow += l.flows[i]
 		i--
-		if i == 0 || math.Abs(l.heads[i-1]-lowHeads[i-1]) > agreementM {
-			return shot{i, state{lowHeads[i], low.flow, l.heads[i] - lowHeads[i], high.flow - low.flow}}
+		if i == 0 || math.Abs(l.heads[i-1]-lowHeads[i-1]) > agreement {
+			return marches{i, state{lowHeads[i], low.flow, l.heads[i] - lowHeads[i], high.flow - low.flow}}
 		}
 	}
 }
@@ -127,7 +134,7 @@ func findRoot(f func(x float64) (y, slope float64), x, tolerance float64) root {
 	const firstStride, resolution = 8, 1e-15
 	r := root{low: math.Inf(-1), high: math.Inf(1)}
 	stride, last, beforeLast := float64(firstStride), math.Inf(1), math.Inf(1)
-	for math.Abs(x) < burstM {
+	for math.Abs(x) < absurdHead {
 		y, slope := f(x)
 		if r.found = math.Abs(y) <= tolerance; r.found {
 			break

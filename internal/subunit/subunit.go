@@ -1,58 +1,67 @@
-// Package block solves and designs a submain with its laterals, emitter by
+// Package subunit solves and designs a submain with its laterals, emitter by
 // emitter. A sprinkler is an emitter like any other. The package knows nothing
 // of messages or files, and takes its input to be sound.
 //
-// Flows are in L/h, heads are pressures in m, and a slope is the rise in m for
-// each m along the flow.
-package block
+// Quantities are in SI: flows in m³/s, and bores and lengths in m. Heads are
+// pressures in m, and a slope is the rise for each m along the flow.
+package subunit
 
-import "slices"
+import (
+	"slices"
 
-// Emitter gives K·h^X L/h at a head of h m, and nothing without pressure.
+	"github.com/qanat-project/qanat/internal/hydraulics"
+)
+
+// The units in which the trade states emitters and pipes.
+const (
+	LitrePerHour = 1e-3 / 3600 // m³/s
+	Millimetre   = 1e-3        // m
+)
+
+// Emitter gives a flow of K·h^X at a head h, and nothing without pressure.
 type Emitter struct {
 	K, X float64
-	// RegulatesFromM and RegulatesToM bound the heads at which a pressure-
+	// RegulatesFrom and RegulatesTo bound the heads at which a pressure-
 	// compensating emitter follows its law; beyond them it is an orifice. Zero
-	// sets no bound. An X of zero needs RegulatesFromM.
-	RegulatesFromM, RegulatesToM float64
+	// sets no bound. An X of zero needs RegulatesFrom.
+	RegulatesFrom, RegulatesTo float64
 	// Cv is the maker's coefficient of variation.
 	Cv float64
 	// LossK is the velocity heads that the lateral loses at the emitter's barb.
 	LossK float64
-	// LossLengthM is that loss as a length of lateral.
-	LossLengthM float64
+	// LossLength is that loss as a length of lateral.
+	LossLength float64
 }
 
 // Compensates reports whether the emitter has a range of regulation.
-func (e Emitter) Compensates() bool { return e.RegulatesFromM > 0 }
+func (e Emitter) Compensates() bool { return e.RegulatesFrom > 0 }
 
 // Pipe is a size of lateral or submain.
 type Pipe struct {
-	Name   string
-	BoreMM float64
-	// Roughness replaces that of Friction, unless it is zero.
-	Roughness float64
-	// ClassM is the most head that the pipe bears. Zero sets no limit.
-	ClassM   float64
+	Name string
+	// Section has the bore. A roughness of zero stands for that of the Friction.
+	hydraulics.Section
+	// Class is the most head that the pipe bears. Zero sets no limit.
+	Class    float64
 	CostPerM float64
 }
 
 // Run is a uniform stretch of pipe, Count spacings long, with an outlet in the
 // middle of each spacing.
 type Run struct {
-	Pipe     Pipe
-	Count    int
-	SpacingM float64
-	Slope    float64
-	// LeadM lengthens the pipe before the first outlet, on the same slope. It
+	Pipe    Pipe
+	Count   int
+	Spacing float64
+	Slope   float64
+	// Lead lengthens the pipe before the first outlet, on the same slope. It
 	// may shorten it by less than half a spacing.
-	LeadM float64
-	// StepM raises the first outlet, and all that follow it.
-	StepM float64
+	Lead float64
+	// Step raises the first outlet, and all that follow it.
+	Step float64
 }
 
-// LengthM returns the length of pipe in the run.
-func (r Run) LengthM() float64 { return float64(float64(r.Count)*r.SpacingM) + r.LeadM }
+// Length returns the length of pipe in the run.
+func (r Run) Length() float64 { return float64(float64(r.Count)*r.Spacing) + r.Lead }
 
 // LateralReach is a stretch of lateral with one kind of emitter.
 type LateralReach struct {
@@ -138,11 +147,19 @@ func (s Subunit) Compensates() bool {
 type Material struct {
 	Pipe    Pipe
 	Submain bool
-	LengthM float64
+	Length  float64
 }
 
 // Cost returns the price of the whole length.
-func (m Material) Cost() float64 { return float64(m.LengthM * m.Pipe.CostPerM) }
+func (m Material) Cost() float64 { return float64(m.Length * m.Pipe.CostPerM) }
+
+// Use says what the pipe is for.
+func (m Material) Use() string {
+	if m.Submain {
+		return "submain"
+	}
+	return "lateral"
+}
 
 // Materials returns the pipes to buy, the submain's first.
 func (s Subunit) Materials() []Material {
@@ -152,14 +169,14 @@ func (s Subunit) Materials() []Material {
 		if i < 0 {
 			i, materials = len(materials), append(materials, Material{Pipe: pipe, Submain: submain})
 		}
-		materials[i].LengthM += length
+		materials[i].Length += length
 	}
 	for _, reach := range s.Submain {
-		add(reach.Pipe, true, reach.LengthM())
+		add(reach.Pipe, true, reach.Length())
 	}
 	for _, reach := range s.Submain {
 		for _, part := range slices.Concat(reach.Laterals[:]...) {
-			add(part.Pipe, false, float64(float64(reach.Count)*part.LengthM()))
+			add(part.Pipe, false, float64(float64(reach.Count)*part.Length()))
 		}
 	}
 	return materials
@@ -176,8 +193,8 @@ func (s Subunit) Cost() float64 {
 
 // Span is the pipe that leads to an outlet from the one before.
 type Span struct {
-	Pipe           Pipe
-	LengthM, RiseM float64
+	Pipe         Pipe
+	Length, Rise float64
 	// Reach is the index of the outlet's reach.
 	Reach int
 }
@@ -204,11 +221,11 @@ func spansOf(runs []Run, count int) []Span {
 	spans := make([]Span, 0, count)
 	var tail, tailRise float64 // of the run before, beyond its last outlet
 	for i, run := range runs {
-		half := float64(run.SpacingM / 2)
-		lead := half + run.LeadM
-		spans = append(spans, Span{run.Pipe, tail + lead, tailRise + float64(lead*run.Slope) + run.StepM, i})
+		half := float64(run.Spacing / 2)
+		lead := half + run.Lead
+		spans = append(spans, Span{run.Pipe, tail + lead, tailRise + float64(lead*run.Slope) + run.Step, i})
 		for range run.Count - 1 {
-			spans = append(spans, Span{run.Pipe, run.SpacingM, run.SpacingM * run.Slope, i})
+			spans = append(spans, Span{run.Pipe, run.Spacing, run.Spacing * run.Slope, i})
 		}
 		tail, tailRise = half, float64(half*run.Slope)
 	}

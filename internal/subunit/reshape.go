@@ -1,4 +1,4 @@
-package block
+package subunit
 
 import "slices"
 
@@ -17,7 +17,7 @@ func (s Subunit) WithSubmain(sizes []Pipe) Subunit {
 				part := reach
 				part.Pipe, part.Count = pipe, 0
 				if i > 0 {
-					part.LeadM, part.StepM = 0, 0
+					part.Lead, part.Step = 0, 0
 				}
 				reaches = append(reaches, part)
 			}
@@ -27,6 +27,19 @@ func (s Subunit) WithSubmain(sizes []Pipe) Subunit {
 	}
 	s.Submain = reaches
 	return s
+}
+
+// PartLengths returns the lengths of the parts into which WithSubmain cuts the submain.
+func (s Subunit) PartLengths(parts int) []float64 {
+	lengths, outlet, outlets := make([]float64, parts), 0, s.Outlets()
+	for _, reach := range s.Submain {
+		lengths[partOf(outlet, outlets, parts)] += reach.Lead
+		for range reach.Count {
+			lengths[partOf(outlet, outlets, parts)] += reach.Spacing
+			outlet++
+		}
+	}
+	return lengths
 }
 
 // WithLaterals returns the subunit with all its laterals of one size.
@@ -59,13 +72,13 @@ func (s Subunit) Shifted(emitters int) Subunit {
 		passed, rest := reach.Laterals[from].cut(emitters)
 		var rise float64
 		for j, part := range passed {
-			rise += float64(part.LengthM() * part.Slope)
+			rise += float64(part.Length() * part.Slope)
 			passed[j].Slope = -part.Slope
 		}
 		slices.Reverse(passed)
 		reach.Laterals[from], reach.Laterals[to] = rest, append(passed, reach.Laterals[to]...)
 		if i > 0 {
-			reach.StepM += rise - riseBefore
+			reach.Step += rise - riseBefore
 		}
 		riseBefore = rise
 	}

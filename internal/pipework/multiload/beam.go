@@ -7,38 +7,45 @@ import (
 	"github.com/qanat-project/qanat/internal/pipework/tree"
 )
 
-// beam makes a design of whole pipes by a dynamic program from the leaves up.
+// beam makes a design of whole pipes by beam search: dynamic programming from the
+// leaves up that keeps only a few states at each node.
 //
-// What a part of the network needs is a head in each shift, and there are too
-// many of those to keep. So parts are sorted into a few slots by their excess:
-// the most by which a need passes the head aimed at. Each slot keeps the part
-// that is cheapest at the prices.
+// A state is a way to build a part of the network, with the head that it needs in
+// each loading, and there are too many of those to keep. So parts are sorted into
+// buckets by their excess, and each bucket keeps the part with the least score:
+//
+//	excess = max(need − target head),  score = cost + Σ price·need
+//
+// over the loadings. With one loading and enough buckets this is package tree's method.
 type beam struct {
-	*pricedDesign
-	aims  table
-	slots int
+	*search
+	dual    *relaxation
+	targets table // heads
+	buckets int
+	tries   int // the most options that it tries in a pipe
 
-	// sides is the length of a part's needs: a least head by shift, and then, if
-	// any maximum matters, the negative of a greatest head by shift.
-	sides   int
-	shelves []*shelf // by node: the ways to build what has been joined to it so far
-	spare   []*shelf
-	links   []link
+	// sides is the length of a part's needs: a least head by loading, and then, if
+	// any maximum matters, the negative of a greatest head by loading.
+	sides     int
+	frontiers []*frontier // by node: the ways to build what has been joined to it so far
+	spare     []*frontier
+	links     []link
+	shortlist []int
 }
 
-// reach, in m, is the excess within which half of the slots lie.
-const reach = 0.6
+// medianExcess, in m, is the excess within which half of the buckets lie.
+const medianExcess = 0.9
 
-// shelf holds a part in each slot.
-type shelf struct {
+// frontier holds the parts that are kept at a node, one in each bucket.
+type frontier struct {
 	parts []part
-	needs []float64 // by slot and side
+	needs []float64 // by bucket and side
 }
 
 // part is a way to build some of the network below a node.
 type part struct {
 	cost  float64
-	score float64 // cost plus priced needs; infinite in an empty slot
+	score float64 // cost plus priced needs; infinite in an empty bucket
 	width float64 // that the node's own pipe must have
 	link  link
 }
@@ -47,17 +54,20 @@ type part struct {
 // of two parts. Parts are indices of beam.links, in which zero is nothing.
 type link struct{ node, option, first, second int32 }
 
-func (d *pricedDesign) newBeam(aims table, slots int) *beam {
+func newBeam(d *relaxation, targets table, buckets, tries int) *beam {
 	b := &beam{
-		pricedDesign: d, aims: aims, slots: slots, sides: d.shifts(),
-		shelves: make([]*shelf, len(d.Nodes)), links: make([]link, 1, 1+len(d.Nodes)*slots/2),
+		search: d.search, dual: d, targets: targets, buckets: buckets, tries: tries, sides: d.loadings(),
+		frontiers: make([]*frontier, len(d.Nodes)), links: make([]link, 1, 1+len(d.Nodes)*buckets/2),
 	}
 	for i, node := range d.Nodes {
-		for s, high := range d.high.at(i) {
+		for s, high := range d.sub.high.at(i) {
 			if node.Parent >= 0 && high >= node.MaxHead[s] {
-				b.sides = 2 * d.shifts()
+				b.sides = 2 * d.loadings()
 			}
 		}
+	}
+	if b.sides > d.loadings() {
+		b.buckets = min(buckets, 12+buckets/4) // a join then tries all pairs
 	}
 	return b
 }
@@ -75,117 +85,133 @@ func (b *beam) run(mixes []tree.Mix) bool {
 			continue
 		}
 		branch := b.throughPipe(i)
-		b.shelves[parent] = b.join(parent, b.take(parent), branch)
+		b.frontiers[parent] = b.join(parent, b.take(parent), branch)
 	}
 	return true
 }
 
-func (b *beam) newShelf() (sh *shelf) {
+func (b *beam) newFrontier() (f *frontier) {
 	if n := len(b.spare); n > 0 {
-		sh, b.spare = b.spare[n-1], b.spare[:n-1]
+		f, b.spare = b.spare[n-1], b.spare[:n-1]
 	} else {
-		sh = &shelf{make([]part, b.slots), make([]float64, b.slots*b.sides)}
+		f = &frontier{make([]part, b.buckets), make([]float64, b.buckets*b.sides)}
 	}
-	b.work += int64(10 + 2*b.slots)
-	for slot := range sh.parts {
-		sh.parts[slot].score = math.Inf(1)
+	b.work += int64(10 + 2*b.buckets)
+	for bucket := range f.parts {
+		f.parts[bucket].score = math.Inf(1)
 	}
-	return sh
+	return f
 }
 
 func (p *part) exists() bool { return p.score < math.MaxFloat64 }
 
-func (b *beam) needs(sh *shelf, slot int) []float64 { return sh.needs[slot*b.sides : (slot+1)*b.sides] }
-
-// take returns a node's shelf, which at first holds only its own limits.
-func (b *beam) take(node int) *shelf {
-	if sh := b.shelves[node]; sh != nil {
-		return sh
-	}
-	needs := append(make([]float64, 0, b.sides), b.low.at(node)...)
-	for _, high := range b.high.at(node)[:b.sides-b.shifts()] {
-		needs = append(needs, -high)
-	}
-	sh := b.newShelf()
-	b.put(sh, node, b.pipePrices.at(node), needs, part{width: math.Inf(-1)})
-	return sh
+func (b *beam) needs(f *frontier, bucket int) []float64 {
+	return f.needs[bucket*b.sides : (bucket+1)*b.sides]
 }
 
-// put shelves a part if the node's head can meet its needs and its slot has no
+// take returns a node's frontier, which at first holds only its own limits.
+func (b *beam) take(node int) *frontier {
+	if f := b.frontiers[node]; f != nil {
+		return f
+	}
+	needs := append(make([]float64, 0, b.sides), b.dual.sub.low.at(node)...)
+	for _, high := range b.dual.sub.high.at(node)[:b.sides-b.loadings()] {
+		needs = append(needs, -high)
+	}
+	f := b.newFrontier()
+	b.put(f, node, b.dual.pipes.at(node), needs, part{width: math.Inf(-1)})
+	return f
+}
+
+// put keeps a part if the node's head can meet its needs and its bucket has no
 // better. The part's score comes in as whatever is to be added to it.
-func (b *beam) put(sh *shelf, node int, prices, needs []float64, p part) {
+func (b *beam) put(f *frontier, node int, prices, needs []float64, p part) {
 	b.work += int64(4 + b.sides)
-	aims, high, low := b.aims.at(node), b.high.at(node), b.low.at(node)
+	targets, high, low := b.targets.at(node), b.dual.sub.high.at(node), b.dual.sub.low.at(node)
 	excess := -math.MaxFloat32
 	p.score += p.cost
-	for s, aim := range aims {
+	for s, target := range targets {
 		need := needs[s]
-		if need > high[s]+2*slack {
+		if need > high[s]+2*headRounding {
 			return
 		}
-		if need-aim > excess {
-			excess = need - aim
+		if need-target > excess {
+			excess = need - target
 		}
 		if prices[s] > 0 {
 			p.score += float64(prices[s] * need)
 		}
 	}
-	for s, least := range needs[len(aims):] {
-		if -least < max(needs[s], low[s])-2*slack {
+	for s, least := range needs[len(targets):] {
+		if -least < max(needs[s], low[s])-2*headRounding {
 			return
 		}
 		if prices[s] < 0 {
 			p.score -= float64(prices[s] * least)
 		}
 	}
-	excess -= 2 * slack
-	slot := min(int(float64(b.slots/2)*(1+excess/(math.Abs(excess)+reach))), b.slots-1)
-	if p.score < sh.parts[slot].score {
-		sh.parts[slot] = p
-		copy(b.needs(sh, slot), needs)
+	excess -= 2 * headRounding
+	bucket := min(int(float64(b.buckets/2)*(1+excess/(math.Abs(excess)+medianExcess))), b.buckets-1)
+	if p.score < f.parts[bucket].score {
+		f.parts[bucket] = p
+		copy(b.needs(f, bucket), needs)
 	}
 }
 
-// record gives each part on a shelf its place among the links.
-func (b *beam) record(sh *shelf) {
-	for slot := range sh.parts {
-		if p := &sh.parts[slot]; p.exists() && p.link != (link{}) {
+// record gives each part of a frontier its place among the links.
+func (b *beam) record(f *frontier) {
+	for bucket := range f.parts {
+		if p := &f.parts[bucket]; p.exists() && p.link != (link{}) {
 			b.links = append(b.links, p.link)
 			p.link = link{first: int32(len(b.links) - 1)}
 		}
 	}
 }
 
+// promising returns the allowed options of a pipe that cost least at the prices.
+func (b *beam) promising(pipe int) []int {
+	values, list := b.dual.valuesOf(pipe), b.shortlist[:0]
+	b.work += int64(len(values))
+	for k, value := range values {
+		if math.IsInf(value, 1) || len(list) == b.tries && value >= values[list[len(list)-1]] {
+			continue
+		}
+		list = append(list[:min(len(list), b.tries-1)], k)
+		for j := len(list) - 1; j > 0 && value < values[list[j-1]]; j-- {
+			list[j], list[j-1] = list[j-1], k
+		}
+	}
+	b.shortlist = list
+	return list
+}
+
 // throughPipe returns the ways to build a pipe with all below it.
-func (b *beam) throughPipe(pipe int) *shelf {
-	node, below, branch := &b.Nodes[pipe], b.take(pipe), b.newShelf()
+func (b *beam) throughPipe(pipe int) *frontier {
+	node, below, branch := &b.Nodes[pipe], b.take(pipe), b.newFrontier()
 	b.record(below)
-	for slot := 0; node.Ceiling != nil && slot < b.slots; slot++ {
-		greatest := b.needs(below, slot)[b.shifts():]
+	for bucket := 0; node.Ceiling != nil && bucket < b.buckets; bucket++ {
+		greatest := b.needs(below, bucket)[b.loadings():]
 		for s := range greatest {
 			greatest[s] = -node.beforeValve(-greatest[s], s)
 		}
 	}
 	needs := make([]float64, b.sides)
-	for k, allowed := range b.options(pipe) {
-		if !allowed {
-			continue
-		}
+	for _, k := range b.promising(pipe) {
 		option := &node.Options[k]
 		made := part{width: math.Inf(-1), link: link{node: int32(pipe), option: int32(k)}}
 		if b.tapers(pipe) {
 			made.width, made.score = option.Width, b.widening(node.Parent, option.Width)
 		}
-		for slot := range below.parts {
-			p := &below.parts[slot]
+		for bucket := range below.parts {
+			p := &below.parts[bucket]
 			if !p.exists() || p.width > option.Width {
 				continue
 			}
-			copy(needs, b.needs(below, slot))
-			addScaled(needs[:b.shifts()], 1, option.Loss)
-			addScaled(needs[b.shifts():], -1, option.Loss)
+			copy(needs, b.needs(below, bucket))
+			addScaled(needs[:b.loadings()], 1, option.Loss)
+			addScaled(needs[b.loadings():], -1, option.Loss)
 			made.cost, made.link.first = p.cost+option.Cost, p.link.first
-			b.put(branch, node.Parent, b.pipePrices.at(pipe), needs, made)
+			b.put(branch, node.Parent, b.dual.pipes.at(pipe), needs, made)
 		}
 	}
 	b.spare = append(b.spare, below)
@@ -194,12 +220,12 @@ func (b *beam) throughPipe(pipe int) *shelf {
 
 // widening returns what it costs, at the prices, to make a pipe at least so wide.
 func (b *beam) widening(pipe int, width float64) float64 {
-	options, chosen := b.Nodes[pipe].Options, b.choices[pipe]
-	if b.byWidth == nil || b.Nodes[pipe].Parent < 0 || width <= options[chosen].Width {
+	options, chosen := b.Nodes[pipe].Options, b.dual.choices[pipe]
+	if b.dual.byWidth == nil || b.Nodes[pipe].Parent < 0 || width <= options[chosen].Width {
 		return 0
 	}
 	b.work += int64(len(options) / 2)
-	values, least := b.valuesOf(pipe), math.Inf(1)
+	values, least := b.dual.valuesOf(pipe), math.Inf(1)
 	for k, value := range values {
 		if value < least && options[k].Width >= width {
 			least = value
@@ -209,29 +235,29 @@ func (b *beam) widening(pipe int, width float64) float64 {
 }
 
 // join returns the ways to build two parts that leave one node. It pairs each
-// part with the cheapest on the other shelf that has no more excess.
-func (b *beam) join(node int, left, right *shelf) *shelf {
+// part with the cheapest of the other frontier that has no more excess.
+func (b *beam) join(node int, left, right *frontier) *frontier {
 	b.record(left)
 	b.record(right)
-	both, needs := b.newShelf(), make([]float64, b.sides)
-	for _, pair := range [][2]*shelf{{left, right}, {right, left}} {
+	both, needs := b.newFrontier(), make([]float64, b.sides)
+	for _, pair := range [][2]*frontier{{left, right}, {right, left}} {
 		one, other := pair[0], pair[1]
 		from := 0
-		for slot := range one.parts {
-			if q := &other.parts[slot]; q.exists() && b.sides == b.shifts() && (!other.parts[from].exists() || q.cost < other.parts[from].cost) {
-				from = slot
+		for bucket := range one.parts {
+			if q := &other.parts[bucket]; q.exists() && b.sides == b.loadings() && (!other.parts[from].exists() || q.cost < other.parts[from].cost) {
+				from = bucket
 			}
-			p := &one.parts[slot]
-			for partner := from; p.exists() && partner <= slot; partner++ {
+			p := &one.parts[bucket]
+			for partner := from; p.exists() && partner <= bucket; partner++ {
 				q := &other.parts[partner]
 				if !q.exists() {
 					continue
 				}
-				for side, need := range b.needs(one, slot) {
+				for side, need := range b.needs(one, bucket) {
 					needs[side] = max(need, b.needs(other, partner)[side])
 				}
 				width := max(p.width, q.width)
-				b.put(both, node, b.pipePrices.at(node), needs, part{
+				b.put(both, node, b.dual.pipes.at(node), needs, part{
 					cost: p.cost + q.cost, score: b.widening(node, width), width: width,
 					link: link{first: p.link.first, second: q.link.first},
 				})
@@ -244,14 +270,13 @@ func (b *beam) join(node int, left, right *shelf) *shelf {
 
 // cheapestAtSource returns the part that costs least with its lifts, if there is one.
 func (b *beam) cheapestAtSource(source int) (best part, ok bool) {
-	sh, least := b.take(source), math.Inf(1)
-	for slot, p := range sh.parts {
+	f, least := b.take(source), math.Inf(1)
+	for bucket, p := range f.parts {
 		if p.exists() && b.Pump != nil {
-			lifts := slices.Clone(b.needs(sh, slot)[:b.shifts()])
+			lifts := slices.Clone(b.needs(f, bucket)[:b.loadings()])
 			addScaled(lifts, -1, b.Nodes[source].MinHead)
 			b.Pump.Settle(lifts)
-			capital, energy := b.Pump.Cost(lifts)
-			p.cost += capital + energy
+			p.cost += b.Pump.total(lifts)
 		}
 		if p.exists() && p.cost < least {
 			best, least, ok = p, p.cost, true

@@ -10,14 +10,18 @@ import (
 	"github.com/qanat-project/qanat/internal/pipework/tree"
 )
 
-// brancher finds the optimum by depth-first branch and bound on the linear program.
+// brancher finds the optimum by depth-first branch and bound (Land and Doig, 1960).
+// The linear program bounds each branch, starting from its parent's basis. Where its
+// optimum is no design, for a class, a valve, a split pipe or taper, the branch forks.
 type brancher struct {
-	*program
-	effort int64
-	lifts  []float64        // as classLifts gives them
-	saved  []*simplex.Basis // by depth
-	used   [][]int          // by node: the options that have a share, by rising loss
-	mixes  []tree.Mix
+	*search
+	program *program
+	lp      *simplex.Program
+	effort  int64
+	lifts   []float64        // as classLifts gives them
+	saved   []*simplex.Basis // by depth
+	used    [][]int          // by node: the options that have a share, by rising loss
+	mixes   []tree.Mix
 }
 
 // A branch narrows the program. The branches of a fork leave out no design
@@ -26,8 +30,9 @@ type branch func()
 
 // branchAndBound searches until it has a proof or has spent effort.
 func (s *search) branchAndBound(ctx context.Context, effort int64) error {
+	p := newProgram(s)
 	b := brancher{
-		program: newProgram(s), effort: effort, lifts: s.classLifts(),
+		search: s, program: p, lp: p.lp, effort: effort, lifts: s.classLifts(),
 		used: make([][]int, len(s.Nodes)), mixes: make([]tree.Mix, len(s.Nodes)),
 	}
 	b.lp.Work += 4 * s.optionPass()
@@ -40,7 +45,7 @@ func (s *search) branchAndBound(ctx context.Context, effort int64) error {
 // explore returns a bound on the designs that the program still allows.
 func (b *brancher) explore(ctx context.Context, depth int) float64 {
 	cutoff := b.cutoff()
-	solved := b.solve(ctx, cutoff+float64(tie/2*math.Abs(cutoff)))
+	solved := b.solve(ctx, cutoff+float64(costRounding/2*math.Abs(cutoff)))
 	bound := b.lp.Bound()
 	if !solved || bound >= cutoff {
 		return bound
@@ -52,31 +57,31 @@ func (b *brancher) explore(ctx context.Context, depth int) float64 {
 		return bound
 	}
 	if !b.Split {
-		b.banWasteful(cutoff - bound)
+		b.banByReducedCost(cutoff - bound)
 	}
 	if depth == len(b.saved) {
 		b.saved = append(b.saved, new(simplex.Basis))
 	}
 	b.lp.Save(b.saved[depth])
-	limit, inForce, least := b.limit, b.inForce, cutoff
-	for _, narrow := range fork {
+	limit, inForce, least := b.program.liftLimit, b.program.inForce, cutoff
+	for _, take := range fork {
 		if bound >= b.cutoff() || b.lp.Work >= b.effort || ctx.Err() != nil {
 			return bound
 		}
-		narrow()
+		take()
 		least = min(least, b.explore(ctx, depth+1))
 		b.lp.Restore(b.saved[depth])
-		b.limit, b.inForce = limit, inForce
+		b.program.liftLimit, b.program.inForce = limit, inForce
 	}
 	return max(bound, least)
 }
 
 // solve reports whether the program reached an optimum below cutoff.
 func (b *brancher) solve(ctx context.Context, cutoff float64) bool {
-	const stint = 4_000_000 // the work between looks at ctx
+	const betweenChecks = 4_000_000 // the work between looks at ctx
 	for {
-		until := min(b.effort, b.lp.Work+stint)
-		status := b.lp.Solve(b.brokenRow, cutoff, until)
+		until := min(b.effort, b.lp.Work+betweenChecks)
+		status := b.lp.Solve(b.program.brokenRow, cutoff, until)
 		if status != simplex.Unfinished || until == b.effort || ctx.Err() != nil {
 			return status == simplex.Optimal
 		}
@@ -131,28 +136,28 @@ func (b *brancher) fork() []branch {
 	return b.forkOnThird()
 }
 
-// weakest returns the lift that all the options in use can bear.
-func (b *brancher) weakest() float64 {
-	bears := math.Inf(1)
+// rating returns the lift that all the options in use can bear.
+func (b *brancher) rating() float64 {
+	rating := math.Inf(1)
 	for i, used := range b.used {
 		for _, k := range used {
-			bears = min(bears, b.Nodes[i].Options[k].MaxLift)
+			rating = min(rating, b.Nodes[i].Options[k].MaxLift)
 		}
 	}
-	return bears
+	return rating
 }
 
 // forkOnClass either keeps the lift below some height, or bans all that cannot bear more.
 func (b *brancher) forkOnClass() []branch {
-	top, bears := b.topLift(), b.weakest()
-	if top <= bears+slack {
+	top, rating := b.program.topLift(), b.rating()
+	if top <= rating+headRounding {
 		return nil
 	}
-	above, _ := slices.BinarySearch(b.lifts, between(bears, top-slack, 0.5))
-	height := max(b.lifts[max(above-1, 0)], bears)
+	above, _ := slices.BinarySearch(b.lifts, between(rating, top-headRounding, 0.5))
+	height := max(b.lifts[max(above-1, 0)], rating)
 	return []branch{
 		func() { b.banAll(func(o *Option) bool { return o.MaxLift <= height }) },
-		func() { b.limit = height },
+		func() { b.program.liftLimit = height },
 	}
 }
 
@@ -161,22 +166,22 @@ func (b *brancher) forkOnClass() []branch {
 func (b *brancher) forkOnValve() (fork []branch) {
 	worst, most := span{}, tree.Tolerance/2
 	for i, regulated := range b.regulated {
-		for s := 0; regulated && s < b.shifts(); s++ {
-			if excess := b.heads.at(i)[s] - b.Nodes[i].MaxHead[s]; excess > most {
+		for s := 0; regulated && s < b.loadings(); s++ {
+			if excess := b.program.heads.at(i)[s] - b.Nodes[i].MaxHead[s]; excess > most {
 				worst, most = span{i, i, s}, excess
 			}
 		}
 	}
 	for at := worst.node; worst.node > 0 && at >= 0; at = b.Nodes[at].Parent {
-		if origin := &b.Nodes[at]; origin.Parent < 0 || !math.IsInf(origin.ceiling(worst.shift), 1) {
-			sp := span{at, worst.node, worst.shift}
-			fork = append(fork, func() { b.inForce = append(b.inForce, sp) })
+		if origin := &b.Nodes[at]; origin.Parent < 0 || !math.IsInf(origin.ceiling(worst.loading), 1) {
+			sp := span{at, worst.node, worst.loading}
+			fork = append(fork, func() { b.program.inForce = append(b.program.inForce, sp) })
 		}
 	}
 	return fork
 }
 
-// forkOnSize makes the split pipe with most at stake either freer or lossier.
+// forkOnSize makes the split pipe with the most cost in doubt lose either less or more.
 func (b *brancher) forkOnSize() []branch {
 	pipe, most := -1, -1.0
 	for i, used := range b.used {
@@ -184,26 +189,26 @@ func (b *brancher) forkOnSize() []branch {
 			continue
 		}
 		options, share := b.Nodes[i].Options, b.lp.Shares(i)[used[0]]
-		stake := math.Abs(options[used[0]].Cost-options[used[1]].Cost) * min(share, 1-share)
-		if stake > most {
-			pipe, most = i, stake
+		atIssue := math.Abs(options[used[0]].Cost-options[used[1]].Cost) * min(share, 1-share)
+		if atIssue > most {
+			pipe, most = i, atIssue
 		}
 	}
 	if pipe < 0 {
 		return nil
 	}
-	node, freer := &b.Nodes[pipe], b.used[pipe][0]
+	node, lowLoss := &b.Nodes[pipe], b.used[pipe][0]
 	fork := []branch{
-		func() { b.ban(pipe, func(k int) bool { return node.byLoss(k, freer) > 0 }) },
-		func() { b.ban(pipe, func(k int) bool { return node.byLoss(k, freer) <= 0 }) },
+		func() { b.ban(pipe, func(k int) bool { return node.byLoss(k, lowLoss) > 0 }) },
+		func() { b.ban(pipe, func(k int) bool { return node.byLoss(k, lowLoss) <= 0 }) },
 	}
-	if b.lp.Shares(pipe)[freer] < 0.5 {
+	if b.lp.Shares(pipe)[lowLoss] < 0.5 {
 		slices.Reverse(fork)
 	}
 	return fork
 }
 
-// forkOnTaper takes the pipe with most at stake of those that have a part wider
+// forkOnTaper takes the pipe with the most cost in doubt of those that have a part wider
 // than a part of their feeder, and either narrows it or widens the feeder.
 func (b *brancher) forkOnTaper() (fork []branch) {
 	most := -1.0
@@ -217,11 +222,11 @@ func (b *brancher) forkOnTaper() (fork []branch) {
 			for _, f := range b.used[parent] {
 				width := feeder.Options[f].Width
 				wide, narrow := b.lp.Shares(i)[k], b.lp.Shares(parent)[f]
-				stake := min(wide*node.Options[k].Cost, narrow*feeder.Options[f].Cost)
-				if node.Options[k].Width <= width || stake <= most {
+				atIssue := min(wide*node.Options[k].Cost, narrow*feeder.Options[f].Cost)
+				if node.Options[k].Width <= width || atIssue <= most {
 					continue
 				}
-				most, fork = stake, []branch{
+				most, fork = atIssue, []branch{
 					func() { b.ban(i, func(o int) bool { return node.Options[o].Width > width }) },
 					func() { b.ban(parent, func(o int) bool { return feeder.Options[o].Width <= width }) },
 				}
@@ -248,11 +253,12 @@ func (b *brancher) forkOnThird() (fork []branch) {
 	return fork
 }
 
-// banWasteful bans the options that would, as whole pipes, raise the bound by more than gap.
-func (b *brancher) banWasteful(gap float64) {
+// banByReducedCost bans the options that would, as whole pipes, raise the bound by more than
+// gap (reduced-cost fixing).
+func (b *brancher) banByReducedCost(gap float64) {
 	b.lp.Work += int64(b.first[len(b.Nodes)] / 2)
 	for i := range b.Nodes {
-		b.ban(i, func(k int) bool { return b.lp.Waste(i, k) > gap })
+		b.ban(i, func(k int) bool { return b.lp.ReducedCost(i, k) > gap })
 	}
 }
 

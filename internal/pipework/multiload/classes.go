@@ -11,61 +11,70 @@ import (
 // method sizes a problem whose classes are taken out. Each call is for the
 // designs that keep to a lift and bear it, and returns a bound on them.
 type method interface {
-	// price only sets the prices of the limits.
-	price(lift float64, effort int64) (bound float64)
+	// price only sets the relaxation's prices and its model of the lifts.
+	price(lift float64) (bound float64)
 	// design offers designs too.
 	design(ctx context.Context, lift float64, effort int64) (bound float64, err error)
 	// possible reports false if no design bears one lift and keeps to another.
-	possible(bears, limit float64) bool
+	possible(rating, limit float64) bool
 }
 
 // classSearch looks for the best highest lift, which decides what options there
 // are. Only the lifts at which some option fails need trying, and the prices
-// found at one give a bound at every other. So it goes on to wherever the bound
-// is lowest, first to set prices and, if it is still the lowest, to design.
+// found at one give a bound at every other: a cutting plane.
+//
+// Going on to the lowest bound (Kelley's method, 1960) would lead to the lowest
+// lifts, at which a design is barely possible, because a plane does not know that
+// head grows dearer as it grows scarce. So the search adds that curvature, as
+// Newton's method does, and goes to the lowest forecast: first to set prices and,
+// if it is still the lowest, to design.
 type classSearch struct {
-	*pricedDesign
+	*search
+	dual   *relaxation
 	method method
 	levels []level
-	// byClass holds each node's options that bear any level, strongest first.
-	byClass [][]rated
 }
 
 // level stands for the designs whose highest lift, rounded up to one of classLifts, is lift.
 type level struct {
 	lift  float64
 	bound float64
-	// plain is the bound without taper, which alone compares fairly with other levels.
-	plain            float64
-	priced, designed bool
+	// untapered is the bound without taper, which alone compares fairly with other levels.
+	untapered float64
+	forecast  float64 // of the cost without taper
+	pricings  int
+	designed  bool
 }
 
-// rated is an option with the number of levels that it bears.
-type rated struct{ option, levels int32 }
-
-// searchClasses runs a method whose prices are d's for about so much effort. It
-// begins near a lift, and gives each call that only sets prices the effort trial.
-func (d *pricedDesign) searchClasses(ctx context.Context, m method, lift float64, effort, trial int64) error {
+// searchClasses runs a method whose prices are d's for about so much effort, beginning near a lift.
+func searchClasses(ctx context.Context, m method, d *relaxation, lift float64, effort int64) error {
 	// However small the effort, it takes a few rounds to come down from the
 	// highest lift, and some more while it has no design.
-	const roundsToDescend, roundsToPersist, mostDesigns = 4, 24, 2
+	const roundsToDescend, roundsToPersist, mostDesigns = 3, 24, 2
 	end := d.work + effort
-	c := d.newClassSearch(m)
-	at := c.levelOf(lift)
+	c := &classSearch{search: d.search, dual: d, method: m}
+	for _, lift := range d.classLifts() {
+		c.levels = append(c.levels, level{lift: lift, bound: d.best.Bound, untapered: d.best.Bound})
+	}
+	d.work += int64(len(d.values) + 20*len(c.levels))
+	at := sort.Search(len(c.levels)-1, func(i int) bool { return c.levels[i].lift >= lift })
 	fromTop, designs := at == len(c.levels)-1, 0
 	exploring := func(round int) bool {
-		return len(c.levels) > 1 && (d.work < end-effort/3 || fromTop && round < roundsToDescend)
+		return len(c.levels) > 1 && (d.work < end-effort/5*3 || fromTop && round < roundsToDescend)
 	}
 	for round := 0; at >= 0; round++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if d.work >= end && (d.best.Mixes != nil || round >= roundsToPersist || designs >= mostDesigns) {
+		if end-d.work < effort/8+1 && (d.best.Mixes != nil || round >= roundsToPersist || designs >= mostDesigns) {
 			break
 		}
 		lv, bound := &c.levels[at], 0.0
-		if exploring(round) && !lv.priced {
-			bound = m.price(lv.lift, trial)
+		if weakest := c.weakest(); weakest >= 0 {
+			at, lv = weakest, &c.levels[weakest]
+			bound = m.price(lv.lift)
+		} else if exploring(round) && lv.pricings == 0 {
+			bound = m.price(lv.lift)
 		} else {
 			var err error
 			if bound, err = m.design(ctx, lv.lift, end-d.work); err != nil {
@@ -76,49 +85,16 @@ func (d *pricedDesign) searchClasses(ctx context.Context, m method, lift float64
 			}
 		}
 		c.record(at, bound)
-		at = c.next(exploring(round + 1))
+		at = c.next()
 	}
 	d.raise(slices.MinFunc(c.levels, func(a, b level) int { return cmp.Compare(a.bound, b.bound) }).bound)
 	return nil
 }
 
-func (d *pricedDesign) newClassSearch(m method) *classSearch {
-	c := &classSearch{pricedDesign: d, method: m}
-	lifts := d.classLifts()
-	for _, lift := range lifts {
-		c.levels = append(c.levels, level{lift: lift, bound: d.best.Bound, plain: d.best.Bound})
-	}
-	if len(lifts) == 1 {
-		return c
-	}
-	d.work += int64(12 * len(d.values))
-	all := make([]rated, 0, len(d.values))
-	for i, node := range d.Nodes {
-		begin := len(all)
-		for k := range d.valuesOf(i) {
-			levels, exact := slices.BinarySearch(lifts, node.Options[k].MaxLift)
-			if exact {
-				levels++
-			}
-			if levels > 0 {
-				all = append(all, rated{int32(k), int32(levels)})
-			}
-		}
-		slices.SortStableFunc(all[begin:], func(a, b rated) int { return int(b.levels - a.levels) })
-		c.byClass = append(c.byClass, all[begin:])
-	}
-	return c
-}
-
-// levelOf returns the lowest level that reaches a lift, or else the highest.
-func (c *classSearch) levelOf(lift float64) int {
-	return sort.Search(len(c.levels)-1, func(i int) bool { return c.levels[i].lift >= lift })
-}
-
 // record takes in the bound that the method has just given for a level.
 func (c *classSearch) record(at int, bound float64) {
 	lv := &c.levels[at]
-	if lv.priced, lv.bound = true, max(lv.bound, bound); math.IsInf(bound, 1) {
+	if lv.pricings, lv.bound = lv.pricings+1, max(lv.bound, bound); math.IsInf(bound, 1) {
 		c.ruleOutAround(at)
 	} else if len(c.levels) > 1 {
 		c.spreadBound()
@@ -126,38 +102,31 @@ func (c *classSearch) record(at int, bound float64) {
 }
 
 // next returns the level to go on to, or -1 if none may hold a better design.
-// Unless it is exploring, it prefers those that have been priced.
-func (c *classSearch) next(exploring bool) int {
+func (c *classSearch) next() int {
 	c.work += int64(len(c.levels))
-	lowest, lowestPriced, firstPriced := -1, -1, -1
+	next := -1
 	for i := range slices.Backward(c.levels) {
-		lv := &c.levels[i]
-		if lv.priced && !math.IsInf(lv.bound, 1) {
-			firstPriced = i
-		}
-		if lv.designed || c.settles(lv.bound) {
-			continue
-		}
-		if lowest < 0 || lv.plain < c.levels[lowest].plain {
-			lowest = i
-		}
-		if lv.priced && (lowestPriced < 0 || lv.plain < c.levels[lowestPriced].plain) {
-			lowestPriced = i
+		if lv := &c.levels[i]; !lv.designed && !c.closes(lv.bound) && (next < 0 || lv.forecast < c.levels[next].forecast) {
+			next = i
 		}
 	}
-	switch {
-	case lowest < 0:
+	return next
+}
+
+// weakest returns the level that holds down the bound on the whole problem, if
+// there is a design and pricing may help; otherwise -1.
+func (c *classSearch) weakest() int {
+	const mostPricings = 3
+	weakest := 0
+	for i := range c.levels {
+		if c.levels[i].bound < c.levels[weakest].bound {
+			weakest = i
+		}
+	}
+	if lv := &c.levels[weakest]; c.best.Mixes == nil || lv.designed || lv.pricings >= mostPricings {
 		return -1
-	case !exploring && lowestPriced >= 0:
-		return lowestPriced
-	case lowest >= firstPriced:
-		return lowest
 	}
-	// Prices from higher up say little of the lowest lifts, at which a design is barely possible.
-	if halfway := c.levelOf(between(c.levels[lowest].lift, c.levels[firstPriced].lift, 0.5)); !c.levels[halfway].priced {
-		return halfway
-	}
-	return lowest
+	return weakest
 }
 
 // ruleOutAround rules out a level that has no design, with all those next to it
@@ -175,34 +144,62 @@ func (c *classSearch) ruleOutAround(at int) {
 	}
 }
 
-// spreadBound raises the bound of every level to what the present prices prove without taper.
+// spreadBound raises the bound of every level to what the present prices prove
+// without taper, and forecasts its cost.
 func (c *classSearch) spreadBound() {
-	c.work += 2*c.optionPass() + c.nodePass() + int64(len(c.levels))
-	bound, size := c.sumPrices()
-	bound -= dot(c.pipePrices.at(0), c.Nodes[0].MinHead)
-	// A pipe's least priced cost falls by savings[n] from level n to the one below.
-	savings, borne := make([]float64, len(c.levels)+1), len(c.levels)
+	c.work += 2*c.optionPass() + 2*c.nodePass() + int64(len(c.levels)*(2+c.loadings()))
+	bound, size := c.dual.sumPrices()
+	bound -= dot(c.dual.pipes.at(0), c.Nodes[0].MinHead)
+	rises := make([]float64, len(c.levels)) // of the pipes' least priced cost, from the level below
+	var priced []float64
 	for i := 1; i < len(c.Nodes); i++ {
-		if len(c.byClass[i]) == 0 {
-			return
+		options := c.Nodes[i].Options
+		priced = priced[:0]
+		for k := range options {
+			priced = append(priced, options[k].priced(c.dual.pipes.at(i)))
 		}
-		options, prices, strongest := c.Nodes[i].Options, c.pipePrices.at(i), c.byClass[i][0]
-		least := options[strongest.option].priced(prices)
-		bound, size, borne = bound+least, size+math.Abs(least), min(borne, int(strongest.levels))
-		for _, r := range c.byClass[i][1:] {
-			if priced := options[r.option].priced(prices); priced < least {
-				savings[r.levels], least = savings[r.levels]+(least-priced), priced
+		// The cheapest option serves until it fails, and then the cheapest of the stronger ones.
+		for at, before := 0, 0.0; at < len(c.levels); {
+			least, bears := math.Inf(1), math.Inf(1)
+			for k, value := range priced {
+				if value < least && options[k].MaxLift >= c.levels[at].lift {
+					least, bears = value, options[k].MaxLift
+				}
 			}
+			rises[at], size, before = rises[at]+(least-before), size+math.Abs(least), least
+			at += 1 + sort.Search(len(c.levels)-at-1, func(j int) bool { return c.levels[at+1+j].lift > bears })
 		}
 	}
-	perMetre := c.pricedLift(c.pipePrices.at(0))
-	for i := range slices.Backward(c.levels) {
+	perMetre, forecast := c.Pump.pricedCost(c.dual.pipes.at(0)), c.dual.liftForecast()
+	for i := range c.levels {
 		lv := &c.levels[i]
-		bound -= savings[i+1]
-		if i >= borne {
-			lv.bound = math.Inf(1)
-		} else if proven := bound + float64(perMetre*lv.lift) - float64(rounding*size); proven > lv.plain {
-			lv.plain, lv.bound = proven, max(lv.bound, proven)
+		bound += rises[i]
+		if proven := bound + float64(perMetre*lv.lift) - float64(rounding*size); proven > lv.untapered {
+			lv.untapered, lv.bound = proven, max(lv.bound, proven)
 		}
+		lv.forecast = max(lv.untapered, bound+forecast(lv.lift))
+	}
+}
+
+// liftForecast returns, as a function of the limit on lift, the least of
+//
+//	pump's cost(L) − Σ price·L + ½ Σ stiffness·(L − L₁)²·(L₁ − L₀)/(L − L₀)
+//
+// summed over the loadings, where L₁ is the present lift and L₀ the least that any
+// design needs. The last factor makes the pipes' cost a hyperbola, which soars at L₀.
+func (d *relaxation) liftForecast() func(limit float64) float64 {
+	const leastRoom = 0.1 // m
+	least, prices, worth := d.sub.leastLifts(), d.pipes.at(0), make([]float64, d.loadings())
+	for s, lift := range d.lifts {
+		worth[s] = prices[s] + float64(d.liftStiffness[s]*lift)
+	}
+	unlimited, lifts := d.Pump.balance(worth, d.liftStiffness, d.Pump.MaxLift), make([]float64, d.loadings())
+	return func(limit float64) (cost float64) {
+		for s, present := range d.lifts {
+			lifts[s] = min(unlimited[s], limit)
+			scarcity := (max(present-least[s], 0) + leastRoom) / (max(lifts[s]-least[s], 0) + leastRoom)
+			cost += float64(scarcity*d.liftStiffness[s]/2*(lifts[s]-present)*(lifts[s]-present)) - float64(prices[s]*lifts[s])
+		}
+		return cost + d.Pump.total(lifts)
 	}
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/qanat-project/qanat/internal/pipework/tree"
 )
 
-func (p *Problem) shifts() int { return len(p.Nodes[0].MinHead) }
+func (p *Problem) loadings() int { return len(p.Nodes[0].MinHead) }
 
 // tapers reports whether a node's pipe is held to the width of another.
 func (p *Problem) tapers(i int) bool {
@@ -41,10 +41,8 @@ func (n *Node) reduce(heads []float64) {
 
 func whole(option int) tree.Mix { return tree.Mix{Freer: option, Lossier: option} }
 
-func between(a, b, share float64) float64 { return a + float64(share*(b-a)) }
-
-func (n *Node) loss(m tree.Mix, shift int) float64 {
-	return between(n.Options[m.Freer].Loss[shift], n.Options[m.Lossier].Loss[shift], m.Share)
+func (n *Node) loss(m tree.Mix, loading int) float64 {
+	return between(n.Options[m.Freer].Loss[loading], n.Options[m.Lossier].Loss[loading], m.Share)
 }
 
 func (n *Node) cost(m tree.Mix) float64 {
@@ -76,24 +74,13 @@ func (o *Option) totalLoss() (sum float64) {
 	return sum
 }
 
-// table holds a number for each node and shift.
-type table struct {
-	shifts int
-	cells  []float64
-}
-
-func (p *Problem) newTable() table {
-	return table{p.shifts(), make([]float64, len(p.Nodes)*p.shifts())}
-}
-
-func (t table) at(node int) []float64 { return t.cells[node*t.shifts : (node+1)*t.shifts] }
-
-// Lifts returns the lift that each shift gets in a design; zeros without a pump.
+// Lifts returns the lift that each loading gets in a design; zeros without a pump.
 func (p *Problem) Lifts(mixes []tree.Mix) []float64 { return p.flow(mixes, p.newTable()) }
 
-// flow sets the heads that a design gives, and returns its lifts.
-func (p *Problem) flow(mixes []tree.Mix, heads table) (lifts []float64) {
-	lifts = make([]float64, p.shifts())
+// neededLifts returns the lift that each loading needs with some losses, and sets the
+// heads that there would be with no lift and no valve. A valve cannot lessen that need.
+func (p *Problem) neededLifts(heads table, loss func(pipe, s int) float64) []float64 {
+	lifts := make([]float64, p.loadings())
 	for i := range p.Nodes {
 		node, head := &p.Nodes[i], heads.at(i)
 		if node.Parent < 0 {
@@ -101,19 +88,42 @@ func (p *Problem) flow(mixes []tree.Mix, heads table) (lifts []float64) {
 			continue
 		}
 		for s, inlet := range heads.at(node.Parent) {
-			head[s] = inlet - node.loss(mixes[i], s)
+			head[s] = inlet - loss(i, s)
 			lifts[s] = max(lifts[s], node.MinHead[s]-head[s])
 		}
 	}
-	// A valve cannot lessen the lift that is needed, so it is left out until the lifts are known.
-	if p.Pump == nil {
-		clear(lifts)
-	} else {
+	return lifts
+}
+
+// rating returns the lift that a design's weakest pipe can bear.
+func (p *Problem) rating(mixes []tree.Mix) float64 {
+	rating := math.Inf(1)
+	for i, mix := range mixes {
+		if node := &p.Nodes[i]; node.Parent >= 0 {
+			rating = min(rating, node.Options[mix.Freer].MaxLift, node.Options[mix.Lossier].MaxLift)
+		}
+	}
+	return rating
+}
+
+// flow sets the heads that a design gives, and returns its lifts. A lift that passes
+// the design's rating only by rounding is taken back to it.
+func (p *Problem) flow(mixes []tree.Mix, heads table) []float64 {
+	lifts := make([]float64, p.loadings())
+	if p.Pump != nil {
+		lifts = p.neededLifts(heads, func(pipe, s int) float64 { return p.Nodes[pipe].loss(mixes[pipe], s) })
 		p.Pump.Settle(lifts)
+		rating := max(p.rating(mixes), 0)
+		for s, lift := range lifts {
+			if lift <= rating+classRounding {
+				lifts[s] = min(lift, rating)
+			}
+		}
 	}
 	for i := range p.Nodes {
 		node, head := &p.Nodes[i], heads.at(i)
 		if node.Parent < 0 {
+			copy(head, node.MinHead)
 			addScaled(head, 1, lifts)
 			continue
 		}
@@ -127,26 +137,21 @@ func (p *Problem) flow(mixes []tree.Mix, heads table) (lifts []float64) {
 
 // appraisal is what a design comes to.
 type appraisal struct {
-	cost  float64 // infinite if it misses a limit on head or width
-	lift  float64 // the highest, in m
-	bears float64 // the lift that its weakest pipe can bear
+	cost   float64 // infinite if it misses a limit on head or width
+	lift   float64 // the highest, in m
+	rating float64 // the lift that its weakest pipe can bear
 }
 
 // appraise judges a design from the problem alone, and sets its heads.
 func (p *Problem) appraise(mixes []tree.Mix, heads table) appraisal {
 	lifts := p.flow(mixes, heads)
-	a := appraisal{lift: slices.Max(lifts), bears: math.Inf(1)}
-	if p.Pump != nil {
-		capital, energy := p.Pump.Cost(lifts)
-		a.cost = capital + energy
-	}
+	a := appraisal{lift: slices.Max(lifts), rating: p.rating(mixes), cost: p.Pump.total(lifts)}
 	for i, mix := range mixes {
 		node := &p.Nodes[i]
 		if node.Parent < 0 {
 			continue
 		}
 		a.cost += node.cost(mix)
-		a.bears = min(a.bears, node.Options[mix.Freer].MaxLift, node.Options[mix.Lossier].MaxLift)
 		if !node.accepts(heads.at(i)) || p.widens(i, mixes) {
 			a.cost = math.Inf(1)
 		}
@@ -175,13 +180,9 @@ func (p *Problem) widens(i int, mixes []tree.Mix) bool {
 }
 
 // eased returns a design in which each split pipe loses up to so many m less in
-// the shifts that need the highest lift.
+// the loadings that need the highest lift.
 func (p *Problem) eased(mixes []tree.Mix, by float64) []tree.Mix {
-	needs := *p // with each shift's own lift
-	if p.Pump != nil {
-		needs.Pump = &Pump{MaxLift: p.Pump.MaxLift}
-	}
-	lifts := needs.Lifts(mixes)
+	lifts := p.neededLifts(p.newTable(), func(pipe, s int) float64 { return p.Nodes[pipe].loss(mixes[pipe], s) })
 	highest := slices.Max(lifts)
 	mixes = slices.Clone(mixes)
 	for i, mix := range mixes {

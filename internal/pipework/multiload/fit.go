@@ -6,39 +6,40 @@ import (
 	"github.com/qanat-project/qanat/internal/pipework/tree"
 )
 
-// fitter makes and mends designs one pipe at a time.
+// fitter makes and improves designs greedily, one pipe at a time. It is what splits pipes for a Pricer.
 type fitter struct {
-	*scope
+	*search
+	sub   *subproblem
 	mixes []tree.Mix
-	// need and room are the least and greatest head that all below a node can take, as it is built.
-	need, room table
-	widest     []float64 // by node: of the pipes that it must be as wide as
-	heads      table
-	gap        gap
+	// need and greatest are the least and greatest head that all below a node can take, as it is built.
+	need, greatest table
+	widest         []float64 // by node: of the pipes that it must be as wide as
+	heads          table
+	window         window
 }
 
-// gap is what a pipe must fit.
-type gap struct {
-	least, most       []float64 // m of loss, by shift
+// window is what a pipe must fit.
+type window struct {
+	least, most       []float64 // m of loss, by loading
 	narrowest, widest float64
 }
 
-func newFitter(c *scope) *fitter {
+func newFitter(c *subproblem) *fitter {
 	return &fitter{
-		scope: c, mixes: make([]tree.Mix, len(c.Nodes)), widest: make([]float64, len(c.Nodes)),
-		need: c.newTable(), room: c.newTable(), heads: c.newTable(),
-		gap: gap{least: make([]float64, c.shifts()), most: make([]float64, c.shifts())},
+		search: c.search, sub: c, mixes: make([]tree.Mix, len(c.Nodes)), widest: make([]float64, len(c.Nodes)),
+		need: c.newTable(), greatest: c.newTable(), heads: c.newTable(),
+		window: window{least: make([]float64, c.loadings()), most: make([]float64, c.loadings())},
 	}
 }
 
 // build makes a design from the leaves up. Each pipe is the cheapest that serves
-// all below it from the head aimed at for its inlet. What one cannot make up is
+// all below it from the target head of its inlet. What one cannot make up is
 // left to those above.
-func (f *fitter) build(aims table) {
+func (f *fitter) build(targets table) {
 	f.clearNeeds()
 	for i := len(f.Nodes) - 1; i >= 0; i-- {
 		if parent := f.Nodes[i].Parent; parent >= 0 {
-			f.measure(i, aims.at(parent))
+			f.measure(i, targets.at(parent))
 			mix, ok := f.cheapest(i)
 			if !ok {
 				mix = f.nearest(i)
@@ -67,7 +68,7 @@ func (f *fitter) improve() {
 		inlets := f.heads.at(node.Parent)
 		f.measure(i, inlets)
 		if f.tapers(i) {
-			f.gap.widest, _ = f.Nodes[node.Parent].widths(f.mixes[node.Parent])
+			f.window.widest, _ = f.Nodes[node.Parent].widths(f.mixes[node.Parent])
 		}
 		if mix, ok := f.cheapest(i); ok {
 			f.mixes[i] = mix
@@ -83,7 +84,7 @@ func (f *fitter) clearNeeds() {
 	f.work += 4 * f.nodePass()
 	for i := range f.Nodes {
 		copy(f.need.at(i), f.Nodes[i].MinHead)
-		copy(f.room.at(i), f.Nodes[i].MaxHead)
+		copy(f.greatest.at(i), f.Nodes[i].MaxHead)
 		f.widest[i] = math.Inf(-1)
 	}
 }
@@ -91,10 +92,10 @@ func (f *fitter) clearNeeds() {
 // passNeeds takes a node's needs up through its pipe.
 func (f *fitter) passNeeds(i int) {
 	node := &f.Nodes[i]
-	need, room := f.need.at(node.Parent), f.room.at(node.Parent)
+	need, greatest := f.need.at(node.Parent), f.greatest.at(node.Parent)
 	for s := range need {
 		loss := node.loss(f.mixes[i], s)
-		need[s], room[s] = max(need[s], f.need.at(i)[s]+loss), min(room[s], node.beforeValve(f.room.at(i)[s], s)+loss)
+		need[s], greatest[s] = max(need[s], f.need.at(i)[s]+loss), min(greatest[s], node.beforeValve(f.greatest.at(i)[s], s)+loss)
 	}
 	if f.tapers(i) {
 		_, widest := node.widths(f.mixes[i])
@@ -105,43 +106,43 @@ func (f *fitter) passNeeds(i int) {
 // beforeValve returns the greatest head that may reach a node's valve, given the
 // greatest that the node can take: any, if the valve keeps under that.
 func (n *Node) beforeValve(greatest float64, s int) float64 {
-	if greatest >= n.ceiling(s)-2*slack {
+	if greatest >= n.ceiling(s)-2*headRounding {
 		return math.Inf(1)
 	}
 	return greatest
 }
 
-// measure sets the gap of a pipe with the given heads at its inlet.
+// measure sets the window of a pipe with the given heads at its inlet.
 func (f *fitter) measure(pipe int, inlets []float64) {
 	for s, inlet := range inlets {
-		f.gap.least[s], f.gap.most[s] = inlet-f.Nodes[pipe].beforeValve(f.room.at(pipe)[s], s), inlet-f.need.at(pipe)[s]
+		f.window.least[s], f.window.most[s] = inlet-f.Nodes[pipe].beforeValve(f.greatest.at(pipe)[s], s), inlet-f.need.at(pipe)[s]
 	}
-	f.gap.narrowest, f.gap.widest = f.widest[pipe], math.Inf(1)
+	f.window.narrowest, f.window.widest = f.widest[pipe], math.Inf(1)
 }
 
 func (f *fitter) suits(pipe, option int) bool {
 	width := f.Nodes[pipe].Options[option].Width
-	return f.options(pipe)[option] && width >= f.gap.narrowest && width <= f.gap.widest
+	return f.sub.options(pipe)[option] && width >= f.window.narrowest && width <= f.window.widest
 }
 
-// miss returns how far, in m, an option's losses lie outside the gap.
-func (g *gap) miss(o *Option) (sum float64) {
+// miss returns how far, in m, an option's losses lie outside the window.
+func (w *window) miss(o *Option) (sum float64) {
 	for s, loss := range o.Loss {
-		if loss > g.most[s] {
-			sum += loss - g.most[s]
-		} else if loss < g.least[s] {
-			sum += g.least[s] - loss
+		if loss > w.most[s] {
+			sum += loss - w.most[s]
+		} else if loss < w.least[s] {
+			sum += w.least[s] - loss
 		}
 	}
 	return sum
 }
 
-// cheapest returns the cheapest pipe that fits the gap, if any does.
+// cheapest returns the cheapest pipe that fits the window, if any does.
 func (f *fitter) cheapest(pipe int) (best tree.Mix, ok bool) {
 	node, least := &f.Nodes[pipe], math.Inf(1)
-	f.work += int64(len(node.Options) * (2 + f.shifts()) / 3)
+	f.work += int64(len(node.Options) * (2 + f.loadings()) / 3)
 	for k := range node.Options {
-		if o := &node.Options[k]; o.Cost < least && f.suits(pipe, k) && f.gap.miss(o) <= slack {
+		if o := &node.Options[k]; o.Cost < least && f.suits(pipe, k) && f.window.miss(o) <= headRounding {
 			best, least = whole(k), o.Cost
 		}
 	}
@@ -149,12 +150,12 @@ func (f *fitter) cheapest(pipe int) (best tree.Mix, ok bool) {
 		if !f.Split || node.Options[b].Cost >= least || !f.suits(pipe, b) {
 			continue
 		}
-		f.work += int64(len(node.Options) * (2 + f.shifts()) / 3)
+		f.work += int64(len(node.Options) * (2 + f.loadings()) / 3)
 		for a := range node.Options {
 			if node.Options[a].Cost < node.Options[b].Cost || !f.suits(pipe, a) {
 				continue
 			}
-			share := f.gap.mostShare(&node.Options[a], &node.Options[b])
+			share := f.window.mostShare(&node.Options[a], &node.Options[b])
 			if cost := between(node.Options[a].Cost, node.Options[b].Cost, share); share > 0 && cost < least {
 				best, least = node.mix(a, b, share), cost
 			}
@@ -163,19 +164,19 @@ func (f *fitter) cheapest(pipe int) (best tree.Mix, ok bool) {
 	return best, !math.IsInf(least, 1)
 }
 
-// mostShare returns the greatest share of b, with the rest a, that fits the gap;
+// mostShare returns the greatest share of b, with the rest a, that fits the window;
 // zero if there is none worth a joint.
-func (g *gap) mostShare(a, b *Option) float64 {
+func (w *window) mostShare(a, b *Option) float64 {
 	const worthAJoint = 1e-6
 	low, high := worthAJoint, 1.0
 	for s, loss := range a.Loss {
-		spread, least, most := b.Loss[s]-loss, g.least[s]-loss, g.most[s]-loss
+		spread, least, most := b.Loss[s]-loss, w.least[s]-loss, w.most[s]-loss
 		switch {
 		case spread > 0:
 			low, high = max(low, least/spread), min(high, most/spread)
 		case spread < 0:
 			low, high = max(low, most/spread), min(high, least/spread)
-		case least > slack || most < -slack:
+		case least > headRounding || most < -headRounding:
 			return 0
 		}
 		if low > high {
@@ -185,11 +186,11 @@ func (g *gap) mostShare(a, b *Option) float64 {
 	return high
 }
 
-// nearest returns the whole pipe that misses the gap least.
+// nearest returns the whole pipe that misses the window least.
 func (f *fitter) nearest(pipe int) (best tree.Mix) {
 	options, least := f.Nodes[pipe].Options, math.Inf(1)
 	for k := range options {
-		miss := f.gap.miss(&options[k])
+		miss := f.window.miss(&options[k])
 		if f.suits(pipe, k) && (miss < least || miss == least && options[k].Cost < options[best.Freer].Cost) {
 			best, least = whole(k), miss
 		}

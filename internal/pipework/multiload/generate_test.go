@@ -20,9 +20,9 @@ func someFeatures(seed uint64) features {
 
 // puzzle returns a problem of small whole numbers and no physics, so that ties,
 // limits met exactly, reverse flows and problems with no design are all common.
-func puzzle(r *rand.Rand, pipes, options, turns int, f features) *multiload.Problem {
+func puzzle(r *rand.Rand, pipes, options, loadings int, f features) *multiload.Problem {
 	draw := func(most int) []float64 {
-		values := make([]float64, turns)
+		values := make([]float64, loadings)
 		for s := range values {
 			values[s] = float64(r.IntN(most))
 		}
@@ -80,16 +80,16 @@ func puzzle(r *rand.Rand, pipes, options, turns int, f features) *multiload.Prob
 }
 
 // district returns a synthetic scheme on rolling ground. Half of its nodes have
-// an outlet, which runs in one shift. Each pipe has eight sizes, from the least
+// an outlet, which runs in one loading. Each pipe has eight sizes, from the least
 // that keeps under 3 m/s, and with classes three walls of each.
-func district(r *rand.Rand, pipes, turns int, f features) *multiload.Problem {
+func district(r *rand.Rand, pipes, loadings int, f features) *multiload.Problem {
 	const outletPressure, sourceHead = 25, 75 // m
 	p := &multiload.Problem{Split: f.split, Nodes: make([]multiload.Node, pipes+1)}
 	ground, flows := make([]float64, pipes+1), make([][]float64, pipes+1)
 	for i := range p.Nodes {
 		node := &p.Nodes[i]
-		node.Parent, node.Tapers, flows[i] = i-1, f.taper, make([]float64, turns)
-		node.MinHead, node.MaxHead = make([]float64, turns), slices.Repeat([]float64{math.Inf(1)}, turns)
+		node.Parent, node.Tapers, flows[i] = i-1, f.taper, make([]float64, loadings)
+		node.MinHead, node.MaxHead = make([]float64, loadings), slices.Repeat([]float64{math.Inf(1)}, loadings)
 		if i == 0 {
 			continue
 		}
@@ -97,14 +97,14 @@ func district(r *rand.Rand, pipes, turns int, f features) *multiload.Problem {
 			node.Parent = r.IntN(i)
 		}
 		ground[i] = 0.9*ground[node.Parent] + 6*r.Float64() - 3
-		for s := range turns {
+		for s := range loadings {
 			node.MinHead[s] = ground[i]
 		}
-		if s := r.IntN(turns); r.IntN(2) == 0 {
+		if s := r.IntN(loadings); r.IntN(2) == 0 {
 			node.MinHead[s], flows[i][s] = ground[i]+outletPressure, 0.004+0.012*r.Float64()
 		}
 	}
-	head := slices.Repeat([]float64{sourceHead}, turns)
+	head := slices.Repeat([]float64{sourceHead}, loadings)
 	for i := pipes; i > 0; i-- {
 		for s, flow := range flows[i] {
 			flows[p.Nodes[i].Parent][s] += flow
@@ -115,7 +115,7 @@ func district(r *rand.Rand, pipes, turns int, f features) *multiload.Problem {
 		p.Pump = &multiload.Pump{MaxLift: 120, OneLift: f.oneLift}
 		for _, flow := range flows[0] {
 			kilowatts := 9.81 * flow / 0.75
-			p.Pump.Energy, p.Pump.Capital = append(p.Pump.Energy, kilowatts*3000/float64(turns)), append(p.Pump.Capital, kilowatts*400)
+			p.Pump.Energy, p.Pump.Capital = append(p.Pump.Energy, kilowatts*3000/float64(loadings)), append(p.Pump.Capital, kilowatts*400)
 		}
 	}
 	p.Nodes[0].MinHead, p.Nodes[0].MaxHead = head, head
@@ -123,10 +123,31 @@ func district(r *rand.Rand, pipes, turns int, f features) *multiload.Problem {
 		p.Nodes[i].Options = catalogue(50+250*r.Float64(), flows[i], head[0]-ground[i], f.classes)
 	}
 	for i := 3; f.valves && i <= pipes; i += 1 + r.IntN(20) {
-		p.Nodes[i].Ceiling = slices.Repeat([]float64{36 + 20*r.Float64()}, turns)
+		p.Nodes[i].Ceiling = slices.Repeat([]float64{36 + 20*r.Float64()}, loadings)
 	}
 	if f.maxHeads {
 		limitHeads(r, p, sourceHead)
+	}
+	return p
+}
+
+// withBlocks hangs a block from each outlet, as a pipe whose options save much
+// pressure for little of its cost, and lets the pump lift far more than is of use.
+func withBlocks(r *rand.Rand, p *multiload.Problem) *multiload.Problem {
+	p.Pump.MaxLift = 300
+	for i, node := range p.Nodes {
+		ground := slices.Min(node.MinHead)
+		s := slices.IndexFunc(node.MinHead, func(head float64) bool { return head > ground })
+		if s < 0 {
+			continue
+		}
+		block := multiload.Node{Parent: i, MinHead: slices.Repeat([]float64{math.Inf(-1)}, len(node.MinHead)), MaxHead: node.MaxHead}
+		node.MinHead[s], block.MinHead[s] = ground, ground
+		for k, pressure := range []float64{55, 45, 35, 30} {
+			loss := slices.Repeat([]float64{pressure + 4*r.Float64()}, len(node.MinHead))
+			block.Options = append(block.Options, multiload.Option{Loss: loss, Cost: 5000 + 40*float64(k*k*k), MaxLift: math.Inf(1)})
+		}
+		p.Nodes = append(p.Nodes, block)
 	}
 	return p
 }

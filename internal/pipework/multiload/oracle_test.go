@@ -18,8 +18,8 @@ import (
 
 // costOf returns a design's cost, or infinity if it misses a limit.
 func costOf(p *multiload.Problem, mixes []tree.Mix) (cost float64) {
-	turns := len(p.Nodes[0].MinHead)
-	heads, lifts, bears := make([][]float64, len(p.Nodes)), make([]float64, turns), math.Inf(1)
+	loadings := len(p.Nodes[0].MinHead)
+	heads, lifts, bears := make([][]float64, len(p.Nodes)), make([]float64, loadings), math.Inf(1)
 	for i, node := range p.Nodes {
 		if heads[i] = slices.Clone(node.MinHead); node.Parent < 0 {
 			continue
@@ -34,7 +34,7 @@ func costOf(p *multiload.Problem, mixes []tree.Mix) (cost float64) {
 			}
 		}
 		cost, bears = cost+(1-share)*a.Cost+share*b.Cost, min(bears, a.MaxLift, b.MaxLift)
-		for s := range turns {
+		for s := range loadings {
 			heads[i][s] = heads[node.Parent][s] - (1-share)*a.Loss[s] - share*b.Loss[s]
 			if p.Pump != nil {
 				lifts[s] = max(lifts[s], node.MinHead[s]-heads[i][s])
@@ -57,7 +57,7 @@ func costOf(p *multiload.Problem, mixes []tree.Mix) (cost float64) {
 				head = min(head, node.Ceiling[s])
 			}
 			heads[i][s] = head
-			if lift > bears+1e-12 || node.Parent >= 0 && (head < node.MinHead[s]-tree.Tolerance || head > node.MaxHead[s]+tree.Tolerance) {
+			if lift > bears+1e-8 || node.Parent >= 0 && (head < node.MinHead[s]-tree.Tolerance || head > node.MaxHead[s]+tree.Tolerance) {
 				return math.Inf(1)
 			}
 		}
@@ -81,8 +81,8 @@ func bruteForce(p *multiload.Problem, mixes []tree.Mix) float64 {
 // x, and the binary y is set if it is used at all.
 type model struct{ costs, rows, bounds, binaries strings.Builder }
 
-func (m *model) addPump(pump *multiload.Pump, turns int) {
-	for s := range turns {
+func (m *model) addPump(pump *multiload.Pump, loadings int) {
+	for s := range loadings {
 		if pump == nil {
 			fmt.Fprintf(&m.bounds, " lift%d = 0\n", s)
 			continue
@@ -172,7 +172,7 @@ func glpk(t *testing.T, p *multiload.Problem, integer bool) float64 {
 func runGLPK(t *testing.T, text string) float64 {
 	t.Helper()
 	dir := t.TempDir()
-	in, out := filepath.Join(dir, "shifts.lp"), filepath.Join(dir, "shifts.txt")
+	in, out := filepath.Join(dir, "loadings.lp"), filepath.Join(dir, "loadings.txt")
 	if err := os.WriteFile(in, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}

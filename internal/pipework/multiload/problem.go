@@ -1,20 +1,24 @@
-// Package multiload sizes a branched network that must serve several sets of
-// outlets in turn, with the pump's lift and the pipes' classes as part of the
-// choice.
+// Package multiload sizes a branched network under several loadings, such as sets
+// of outlets that run in turn, with the pump's lift and the pipes' classes as part
+// of the choice.
 //
-// One shift goes to the exact method of package tree. With more, or with taper,
-// a Pricer gives a bound and a design at any size, and branch and bound on a
-// linear program then proves the optimum where it can. Every design is checked
-// against the problem itself, and every bound is worked out from prices.
+// Solve tries three methods in turn:
+//
+//   - With one loading, the exact method of package tree (single.go).
+//   - Lagrangian relaxation (relaxation.go), which gives a bound and a design at any
+//     size. An ascent finds its prices (ascent.go), and a beam search and a greedy
+//     fit make designs from them (beam.go, fit.go). A Pricer does only this.
+//   - Branch and bound on a linear program (branch.go, program.go), which proves
+//     the optimum where it can.
+//
+// The first two work on one choice of classes at a time (classes.go). Every design
+// is checked against the problem itself (design.go), and every bound is worked out
+// from prices, so neither depends on a method's having converged.
 package multiload
 
-import (
-	"slices"
+import "github.com/qanat-project/qanat/internal/pipework/tree"
 
-	"github.com/qanat-project/qanat/internal/pipework/tree"
-)
-
-// Problem is a branched network with known flows in each shift.
+// Problem is a branched network with known flows in each loading.
 type Problem struct {
 	// Nodes come each after its parent. With a pump there is one source.
 	Nodes []Node
@@ -28,7 +32,7 @@ type Problem struct {
 type Node struct {
 	// Parent is the node upstream, or -1 for a source.
 	Parent int
-	// MinHead and MaxHead are in m, by shift, and may be infinite. Both are a
+	// MinHead and MaxHead are in m, by loading, and may be infinite. Both are a
 	// source's head before any lift.
 	MinHead, MaxHead []float64
 	// Ceiling is nil unless a pressure-reducing valve feeds the node. The head in
@@ -42,48 +46,16 @@ type Node struct {
 
 // Option is one way to build a pipe.
 type Option struct {
-	Loss  []float64 // m, from the parent to the node, by shift
+	Loss  []float64 // m, from the parent to the node, by loading
 	Cost  float64
 	Width float64 // compared only for Node.Tapers
-	// MaxLift is the greatest lift, in any shift, that its class can bear; it may be infinite.
+	// MaxLift is the greatest lift, in any loading, that its class can bear; it may be infinite.
 	MaxLift float64
 }
 
-// Pump prices the lift at a source. No cost is negative.
-type Pump struct {
-	// MaxLift is in m, and finite.
-	MaxLift float64
-	// Energy is, by shift, the cost of a metre of lift over the scheme's life.
-	Energy []float64
-	// Capital is, by shift, the cost of the power for a metre of lift. The
-	// station is built for the dearest shift.
-	Capital []float64
-	// OneLift is set if the lift is the same in all shifts.
-	OneLift bool
-}
-
-// Settle turns the lift that each shift needs into the lift that it gets.
-func (p *Pump) Settle(lifts []float64) {
-	highest := slices.Max(lifts)
-	for i := range lifts {
-		if p.OneLift {
-			lifts[i] = highest
-		}
-		lifts[i] = min(max(lifts[i], 0), p.MaxLift)
-	}
-}
-
-// Cost returns what lifts cost.
-func (p *Pump) Cost(lifts []float64) (capital, energy float64) {
-	for i, lift := range lifts {
-		capital = max(capital, float64(p.Capital[i]*lift))
-		energy += float64(p.Energy[i] * lift)
-	}
-	return capital, energy
-}
-
-// Design is a way to build every pipe. Each shift gets the least lift that it
-// needs, as Pump.Settle has it.
+// Design is a way to build every pipe. Each loading gets the least lift that it
+// needs, as Problem.Lifts has it. Summed in another order, that lift may pass what
+// a class bears by up to tree.Tolerance.
 type Design struct {
 	// Mixes holds one for each node; nil if no design that meets the limits was found.
 	Mixes []tree.Mix

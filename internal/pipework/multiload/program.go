@@ -8,15 +8,22 @@ import (
 )
 
 // program is the problem as a linear program, in which a pipe may mix any number
-// of options of any class. Its groups are the nodes, then the lift of each shift
+// of options of any class (Karmeli, Gadish and Meyers, 1968). With x an option's share:
+//
+//	minimise   Σ cost·x + Σ energy·lift + station,  with Σ x = 1 in each pipe
+//	such that  minimum ≤ source's head + lift − Σ loss·x on the way ≤ maximum,  capital·lift ≤ station
+//
+// in each loading. Few of those rows bind, so each is made only once it is broken.
+//
+// The program's groups are the nodes, then the lift of each loading
 // (or the one lift), then the lift that the station is built for. A lift mixes
 // two options: none and the greatest.
 type program struct {
 	*search
-	lp    *simplex.Program
-	limit float64 // m of lift
+	lp        *simplex.Program
+	liftLimit float64 // m
 
-	losses    [][]float64 // by node and shift, then by option
+	losses    [][]float64 // by node and loading, then by option
 	liftRange []float64
 	heads     table
 	// inForce holds the maximum heads below valves that the branches taken have made rows of.
@@ -24,15 +31,15 @@ type program struct {
 }
 
 func newProgram(s *search) *program {
-	p := &program{search: s, limit: s.maxLift(), liftRange: []float64{0, s.maxLift()}, heads: s.newTable()}
+	p := &program{search: s, liftLimit: s.Pump.maxLift(), liftRange: []float64{0, s.Pump.maxLift()}, heads: s.newTable()}
 	var costs [][]float64
 	for _, node := range s.Nodes {
 		if node.Parent < 0 {
-			node.Options = []Option{{Loss: make([]float64, s.shifts())}}
+			node.Options = []Option{{Loss: make([]float64, s.loadings())}}
 		}
 		costs = append(costs, node.values(func(o *Option) float64 { return o.Cost }))
-		for shift := range s.shifts() {
-			p.losses = append(p.losses, node.values(func(o *Option) float64 { return o.Loss[shift] }))
+		for loading := range s.loadings() {
+			p.losses = append(p.losses, node.values(func(o *Option) float64 { return o.Loss[loading] }))
 		}
 	}
 	switch pump := s.Pump; {
@@ -57,18 +64,18 @@ func (n *Node) values(of func(*Option) float64) []float64 {
 	return values
 }
 
-func (p *program) liftGroup(shift int) int {
+func (p *program) liftGroup(loading int) int {
 	if p.Pump.OneLift {
 		return len(p.Nodes)
 	}
-	return len(p.Nodes) + shift
+	return len(p.Nodes) + loading
 }
 
-func (p *program) liftOf(shift int) float64 {
+func (p *program) liftOf(loading int) float64 {
 	if p.Pump == nil {
 		return 0
 	}
-	return float64(p.lp.Shares(p.liftGroup(shift))[1] * p.Pump.MaxLift)
+	return float64(p.lp.Shares(p.liftGroup(loading))[1] * p.Pump.MaxLift)
 }
 
 func (p *program) liftTerm(group int, scale float64) simplex.Term {
@@ -92,16 +99,16 @@ func (p *program) brokenLift() (simplex.Row, bool) {
 	if p.Pump == nil {
 		return simplex.Row{}, false
 	}
-	station, dearest := len(p.Nodes)+p.shifts(), slices.Max(p.Pump.Capital)
-	for shift, capital := range p.Pump.Capital {
-		lift, group := p.liftOf(shift), p.liftGroup(shift)
-		if lift > p.limit+slack {
-			return simplex.Row{Terms: []simplex.Term{p.liftTerm(group, 1)}, Limit: p.limit}, true
+	station, dearest := len(p.Nodes)+p.loadings(), slices.Max(p.Pump.Capital)
+	for loading, capital := range p.Pump.Capital {
+		lift, group := p.liftOf(loading), p.liftGroup(loading)
+		if lift > p.liftLimit+headRounding {
+			return simplex.Row{Terms: []simplex.Term{p.liftTerm(group, 1)}, Limit: p.liftLimit}, true
 		}
 		if p.Pump.OneLift || capital == 0 {
 			continue
 		}
-		if built := float64(p.lp.Shares(station)[1] * p.Pump.MaxLift); capital/dearest*lift > built+slack {
+		if built := float64(p.lp.Shares(station)[1] * p.Pump.MaxLift); capital/dearest*lift > built+headRounding {
 			return simplex.Row{Terms: []simplex.Term{p.liftTerm(group, capital/dearest), p.liftTerm(station, -1)}}, true
 		}
 	}
@@ -111,11 +118,11 @@ func (p *program) brokenLift() (simplex.Row, bool) {
 // span is the pipes from an origin, a source or a valve, down to a node, in one loading.
 // The node's head is the least, over all its origins, of the origin's head less the
 // span's loss. So a minimum head holds on every span, and a maximum on at least one.
-type span struct{ origin, node, shift int }
+type span struct{ origin, node, loading int }
 
 // brokenHead looks for the head that is furthest beyond a limit.
 func (p *program) brokenHead() (simplex.Row, bool) {
-	worst, shift, most := -1, 0, 2*slack
+	worst, loading, most := -1, 0, 2*headRounding
 	for i := range p.Nodes {
 		node, heads := &p.Nodes[i], p.heads.at(i)
 		if node.Parent < 0 {
@@ -133,19 +140,19 @@ func (p *program) brokenHead() (simplex.Row, bool) {
 		node.reduce(heads)
 		for s, head := range heads {
 			if node.MinHead[s]-head > most || head-node.MaxHead[s] > most && !p.regulated[i] {
-				worst, shift, most = i, s, max(node.MinHead[s]-head, head-node.MaxHead[s])
+				worst, loading, most = i, s, max(node.MinHead[s]-head, head-node.MaxHead[s])
 			}
 		}
 	}
 	if worst >= 0 {
 		origin := worst
-		for p.Nodes[origin].Parent >= 0 && p.heads.at(origin)[shift] < p.Nodes[origin].ceiling(shift) {
+		for p.Nodes[origin].Parent >= 0 && p.heads.at(origin)[loading] < p.Nodes[origin].ceiling(loading) {
 			origin = p.Nodes[origin].Parent
 		}
-		return p.headRow(span{origin, worst, shift}, p.heads.at(worst)[shift] >= p.Nodes[worst].MinHead[shift]), true
+		return p.headRow(span{origin, worst, loading}, p.heads.at(worst)[loading] >= p.Nodes[worst].MinHead[loading]), true
 	}
 	for _, sp := range p.inForce {
-		if row := p.headRow(sp, true); p.lp.Excess(row) > 2*slack {
+		if row := p.headRow(sp, true); p.lp.Excess(row) > 2*headRounding {
 			return row, true
 		}
 	}
@@ -154,22 +161,22 @@ func (p *program) brokenHead() (simplex.Row, bool) {
 
 // headRow returns the row that holds the head at the end of a span to its minimum or its maximum.
 func (p *program) headRow(sp span, maximum bool) (row simplex.Row) {
-	sign, limit := 1.0, p.Nodes[sp.node].MinHead[sp.shift]
+	sign, limit := 1.0, p.Nodes[sp.node].MinHead[sp.loading]
 	if maximum {
-		sign, limit = -1, p.Nodes[sp.node].MaxHead[sp.shift]
+		sign, limit = -1, p.Nodes[sp.node].MaxHead[sp.loading]
 	}
 	for i := sp.node; i != sp.origin; i = p.Nodes[i].Parent {
-		row.Terms = append(row.Terms, simplex.Term{Group: i, Scale: sign, Values: p.losses[i*p.shifts()+sp.shift]})
+		row.Terms = append(row.Terms, simplex.Term{Group: i, Scale: sign, Values: p.losses[i*p.loadings()+sp.loading]})
 	}
 	origin := &p.Nodes[sp.origin]
 	if origin.Parent >= 0 {
-		row.Limit = sign * (origin.Ceiling[sp.shift] - limit)
+		row.Limit = sign * (origin.Ceiling[sp.loading] - limit)
 		return row
 	}
 	if p.Pump != nil {
-		row.Terms = append(row.Terms, p.liftTerm(p.liftGroup(sp.shift), -sign))
+		row.Terms = append(row.Terms, p.liftTerm(p.liftGroup(sp.loading), -sign))
 	}
-	row.Limit = sign * (origin.MinHead[sp.shift] - limit)
+	row.Limit = sign * (origin.MinHead[sp.loading] - limit)
 	return row
 }
 
@@ -219,18 +226,11 @@ func (p *program) shareFrom(node int, width float64) (sum float64) {
 	return sum
 }
 
-// topLift returns the highest lift of any shift.
+// topLift returns the highest lift of any loading.
 func (p *program) topLift() float64 {
 	top := math.Inf(-1)
-	for shift := range p.shifts() {
-		top = max(top, p.liftOf(shift))
+	for loading := range p.loadings() {
+		top = max(top, p.liftOf(loading))
 	}
 	return top
-}
-
-// addScaled adds scale times from to to.
-func addScaled(to []float64, scale float64, from []float64) {
-	for i, x := range from[:len(to)] {
-		to[i] += float64(scale * x)
-	}
 }

@@ -8,10 +8,12 @@ import (
 )
 
 const (
-	// slack, in m, is given to every limit, so that one met exactly is not missed by rounding.
-	slack = 0x1p-30
-	// tie is the part of a cost too small to search for.
-	tie = 1e-9
+	// headRounding, in m, is given to every limit, so that one met exactly is not missed by rounding.
+	headRounding = 0x1p-30
+	// classRounding, in m, is how far rounding may take a lift past what a class bears.
+	classRounding = 4 * headRounding
+	// costRounding is the part of a cost too small to search for.
+	costRounding = 1e-9
 	// proofGap is the part of its cost by which a proven design may lie above the bound.
 	proofGap = 1e-7
 )
@@ -19,12 +21,11 @@ const (
 // search holds what the methods share while they work on one problem.
 type search struct {
 	*Problem
-	best    Design
-	lift    float64 // the best design's highest
-	work    int64
-	ceiling float64 // no design costs as much
-	first   []int   // where a node's options begin, when those of all nodes are counted in turn
-	heads   table   // of the design last offered
+	best               Design
+	work               int64
+	leastCost, costCap float64 // every design costs at least the one, and less than the other
+	first              []int   // where a node's options begin, when those of all nodes are counted in turn
+	heads              table   // of the design last offered
 	// regulated is set for each node with a pressure-reducing valve at or above it.
 	regulated []bool
 }
@@ -43,32 +44,30 @@ func newSearch(p *Problem) *search {
 		parent := p.Nodes[i].Parent
 		s.regulated = append(s.regulated, parent >= 0 && (p.Nodes[i].Ceiling != nil || s.regulated[parent]))
 		s.best.Bound += least
-		s.ceiling += most
+		s.costCap += most
 		s.first = append(s.first, s.first[i]+len(options))
 	}
-	if p.Pump != nil {
-		capital, energy := p.Pump.Cost(slices.Repeat([]float64{p.Pump.MaxLift}, p.shifts()))
-		s.ceiling += capital + energy
-	}
-	s.ceiling += s.ceiling + 1
+	s.leastCost = s.best.Bound
+	s.costCap += p.Pump.total(slices.Repeat([]float64{p.Pump.maxLift()}, p.loadings()))
+	s.costCap += s.costCap + 1
 	return s
 }
 
-// nodePass and optionPass are the work of visiting each node, or each option, in each shift.
-func (s *search) nodePass() int64   { return int64(len(s.Nodes) * (2 + s.shifts())) }
-func (s *search) optionPass() int64 { return int64(s.first[len(s.Nodes)] * (2 + s.shifts()) / 4) }
+// nodePass and optionPass are the work of visiting each node, or each option, in each loading.
+func (s *search) nodePass() int64   { return int64(len(s.Nodes) * (2 + s.loadings())) }
+func (s *search) optionPass() int64 { return int64(s.first[len(s.Nodes)] * (2 + s.loadings()) / 4) }
 
 // cutoff is the cost from which on a design is of no interest.
 func (s *search) cutoff() float64 {
 	if s.best.Mixes == nil {
-		return s.ceiling
+		return s.costCap
 	}
-	return s.best.Cost - float64(tie*math.Abs(s.best.Cost))
+	return s.best.Cost - float64(costRounding*math.Abs(s.best.Cost))
 }
 
-// settles reports whether a bound leaves nothing to search for.
-func (s *search) settles(bound float64) bool {
-	return bound >= s.ceiling || s.best.Mixes != nil && bound >= s.best.Cost-float64(proofGap*math.Abs(s.best.Cost))
+// closes reports whether a bound leaves nothing to search for.
+func (s *search) closes(bound float64) bool {
+	return bound >= s.costCap || s.best.Mixes != nil && bound >= s.best.Cost-float64(proofGap*math.Abs(s.best.Cost))
 }
 
 // raise records a bound on the whole problem.
@@ -78,7 +77,7 @@ func (s *search) raise(bound float64) {
 	}
 }
 
-func (s *search) done() bool { return s.settles(s.best.Bound) }
+func (s *search) done() bool { return s.closes(s.best.Bound) }
 
 func (s *search) result() Design {
 	if s.done() {
@@ -91,20 +90,19 @@ func (s *search) result() Design {
 // its lift just reaches what a class can bear, split pipes are eased a little,
 // so that the class holds however the lift is rounded.
 func (s *search) offer(mixes []tree.Mix) {
-	const margin = 4 * slack
-	s.work += 2 * s.nodePass()
+	s.work += 3 * s.nodePass()
 	a := s.appraise(mixes, s.heads)
-	if s.Split && a.cost < s.best.Cost && a.lift > 0 && math.Abs(a.lift-a.bears) < tree.Tolerance {
-		for by := 2 * margin; by < 4*tree.Tolerance; by *= 4 {
+	if s.Split && a.cost < s.best.Cost && a.lift > 0 && math.Abs(a.lift-a.rating) < tree.Tolerance {
+		for by := 2 * classRounding; by < 4*tree.Tolerance; by *= 4 {
 			s.work += 4 * s.nodePass()
 			eased := s.eased(mixes, by)
-			if e := s.appraise(eased, s.heads); e.lift <= max(e.bears-margin, 0) && !math.IsInf(e.cost, 1) {
+			if e := s.appraise(eased, s.heads); e.lift <= max(e.rating-classRounding, 0) && !math.IsInf(e.cost, 1) {
 				mixes, a = eased, e
 				break
 			}
 		}
 	}
-	if a.cost < s.best.Cost && a.lift <= a.bears {
-		s.best.Mixes, s.best.Cost, s.lift = slices.Clone(mixes), a.cost, a.lift
+	if a.cost < s.best.Cost && a.lift <= a.rating {
+		s.best.Mixes, s.best.Cost = slices.Clone(mixes), a.cost
 	}
 }

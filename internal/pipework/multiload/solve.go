@@ -1,9 +1,6 @@
 package multiload
 
-import (
-	"context"
-	"slices"
-)
+import "context"
 
 // mostEffort keeps sums of efforts from overflowing.
 const mostEffort = 1 << 60
@@ -13,7 +10,7 @@ const mostToBranch = 1500
 
 // Solve finds the cheapest design that it can with about so much effort, and
 // returns the work that it did. Both are in units of about 5 ns. However small
-// the effort, it makes a first design, which with six shifts takes about 400
+// the effort, it makes a first design, which with six loadings takes about 400
 // units an option. It fails only if ctx ends.
 func Solve(ctx context.Context, p *Problem, effort int64) (d Design, work int64, err error) {
 	s := newSearch(p)
@@ -23,16 +20,16 @@ func Solve(ctx context.Context, p *Problem, effort int64) (d Design, work int64,
 
 func (s *search) solve(ctx context.Context, effort int64) error {
 	var pricer Pricer
-	if s.shifts() == 1 && !slices.Contains(s.regulated, true) {
+	if s.loadings() == 1 {
 		share := effort
 		if s.tapered() {
 			share /= 8
 		}
-		exact := newOneShift(s)
-		if err := exact.searchClasses(ctx, exact, s.maxLift(), share, 0); err != nil || s.done() {
+		exact := newOneLoading(s)
+		if err := searchClasses(ctx, exact, exact.dual, s.Pump.maxLift(), share); err != nil || s.done() {
 			return err
 		}
-		pricer = Pricer{limitPrices: exact.limitPrices, throttles: exact.throttles, lifts: []float64{exact.limit}, limit: exact.limit}
+		pricer = Pricer{kept: exact.dual.prices, keptLevel: exact.dual.sub.liftLimit}
 	}
 	if s.work < effort || s.best.Mixes == nil {
 		share := effort - s.work

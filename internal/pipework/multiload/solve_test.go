@@ -91,15 +91,12 @@ func TestPuzzlesAgreeWithGLPK(t *testing.T) {
 	}
 }
 
-// In these the optimum's lift is exactly what a class bears, and rounding takes
-// it past. That design is refused, and must not be forgotten in the bound.
-func TestARefusedOptimumLeavesTheBoundTrue(t *testing.T) {
+// In these the optimum's lift is exactly what a class bears, and rounding takes it past.
+func TestALiftMayEqualItsClass(t *testing.T) {
 	for _, seed := range []uint64{1047, 2685, 3325} {
 		r := rand.New(rand.NewPCG(seed, 2))
 		p := puzzle(r, 3+r.IntN(10), 5, 1+r.IntN(4), someFeatures(seed%64))
-		if d, want := solve(t, multiload.Solve, p, ample), glpk(t, p, true); d.Mixes == nil || !near(d.Bound, want, 1e-7) {
-			t.Errorf("seed %d: cost %v and bound %v, want the bound %v", seed, d.Cost, d.Bound, want)
-		}
+		checkOptimum(t, seed, p, glpk(t, p, true))
 	}
 }
 
@@ -163,9 +160,9 @@ func TestIsmailia(t *testing.T) {
 func TestLittleEffortGivesADesign(t *testing.T) {
 	for seed := range uint64(96) {
 		r := rand.New(rand.NewPCG(seed, 5))
-		turns := 1 + r.IntN(6)
-		p := district(r, 20+r.IntN(600), turns, someFeatures(seed))
-		if d := solve(t, multiload.Solve, p, 100_000*int64(turns)); d.Mixes == nil && !d.Proven() {
+		loadings := 1 + r.IntN(6)
+		p := district(r, 20+r.IntN(600), loadings, someFeatures(seed))
+		if d := solve(t, multiload.Solve, p, 100_000*int64(loadings)); d.Mixes == nil && !d.Proven() {
 			t.Errorf("seed %d: no design, and no proof that there is none", seed)
 		} else if gap(d) > 0.5 {
 			t.Errorf("seed %d: the cost %v is over twice the bound %v", seed, d.Cost, d.Bound)
@@ -208,10 +205,10 @@ func TestRepeatsWithinItsEffort(t *testing.T) {
 func TestStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	for turns := 1; turns <= 2; turns++ {
-		p := district(rand.New(rand.NewPCG(1, 7)), 100, turns, features{})
+	for loadings := 1; loadings <= 2; loadings++ {
+		p := district(rand.New(rand.NewPCG(1, 7)), 100, loadings, features{})
 		if _, _, err := multiload.Solve(ctx, p, math.MaxInt64); !errors.Is(err, context.Canceled) {
-			t.Errorf("%d shifts: error %v", turns, err)
+			t.Errorf("%d loadings: error %v", loadings, err)
 		}
 	}
 }
@@ -229,7 +226,7 @@ func BenchmarkSolve(b *testing.B) {
 		} {
 			for _, kind.split = range []bool{true, false} {
 				p := district(rand.New(rand.NewPCG(1, 8)), size[0], size[1], kind.features)
-				b.Run(fmt.Sprintf("pipes=%d/shifts=%d/%s/split=%v", size[0], size[1], kind.name, kind.split), func(b *testing.B) {
+				b.Run(fmt.Sprintf("pipes=%d/loadings=%d/%s/split=%v", size[0], size[1], kind.name, kind.split), func(b *testing.B) {
 					var d multiload.Design
 					var work int64
 					for b.Loop() {

@@ -7,9 +7,9 @@ import (
 
 // pivoting is the working memory of a pivot.
 type pivoting struct {
-	rates  []float64 // by column: how priced changes with the broken row's price
-	drift  []float64 // by row: how its price does
-	column []float64 // by row
+	rates      []float64 // by column: how priced changes with the broken row's price
+	priceRates []float64 // by row: how its price does
+	column     []float64 // by row
 }
 
 // pivot raises the price of a broken row until an option comes level with its
@@ -29,7 +29,7 @@ func (p *Program) pivot(row Row, leaving int, gap float64) bool {
 	if !stopped {
 		step = (gap + gap + 1) / p.Excess(row)
 	}
-	addScaled(p.prices, step, p.drift)
+	addScaled(p.prices, step, p.priceRates)
 	addScaled(p.priced, step, p.rates)
 	if leaving >= 0 {
 		p.priced[leaving] -= float64(step * row.Terms[0].Scale)
@@ -44,55 +44,55 @@ func (p *Program) pivot(row Row, leaving int, gap float64) bool {
 		p.keys[p.group[leaving]] = entering
 		return true
 	}
-	p.grow(row, step, entering, freed)
+	p.border(row, step, entering, freed)
 	if freed >= 0 {
-		p.drop(len(p.extras)-1, freed)
+		p.drop(len(p.nonKeys)-1, freed)
 	}
 	if leaving >= 0 {
 		at := len(p.rows) - 1
 		if freed >= 0 {
 			at = freed // drop moved the last row there
 		}
-		p.drop(slices.Index(p.extras, leaving), at)
+		p.drop(slices.Index(p.nonKeys, leaving), at)
 	}
 	return true
 }
 
-// demote makes a key change places with an extra of its group, if there is one.
+// demote makes a key change places with a non-key of its group, if there is one.
 func (p *Program) demote(column int) {
 	g := p.group[column]
-	heir := slices.IndexFunc(p.extras, func(j int) bool { return p.group[j] == g })
-	if p.keys[g] != column || heir < 0 {
+	successor := slices.IndexFunc(p.nonKeys, func(j int) bool { return p.group[j] == g })
+	if p.keys[g] != column || successor < 0 {
 		return
 	}
-	for c, j := range p.extras {
-		if c != heir && p.group[j] == g {
-			addScaled(p.inverse[heir], 1, p.inverse[c])
+	for c, j := range p.nonKeys {
+		if c != successor && p.group[j] == g {
+			addScaled(p.inverse[successor], 1, p.inverse[c])
 		}
 	}
-	for r := range p.inverse[heir] {
-		p.inverse[heir][r] *= -1
+	for r := range p.inverse[successor] {
+		p.inverse[successor][r] *= -1
 	}
-	p.keys[g], p.extras[heir] = p.extras[heir], column
+	p.keys[g], p.nonKeys[successor] = p.nonKeys[successor], column
 }
 
-// findRates sets drift and rates so that the extras stay level with their keys.
+// findRates sets priceRates and rates so that the non-keys stay level with their keys.
 func (p *Program) findRates(row Row) {
 	clear(p.rates)
 	p.charge(p.rates, 1, row)
-	p.level(p.rates)
+	p.equalise(p.rates)
 }
 
-// level sets drift to the prices of the rows that make each extra's charge equal
+// equalise sets priceRates to the prices of the rows that make each non-key's charge equal
 // to its key's, and adds them to the charges.
-func (p *Program) level(charges []float64) {
-	p.drift = resized(p.drift, len(p.rows))
-	clear(p.drift)
-	for c, j := range p.extras {
-		addScaled(p.drift, charges[p.keys[p.group[j]]]-charges[j], p.inverse[c])
+func (p *Program) equalise(charges []float64) {
+	p.priceRates = resized(p.priceRates, len(p.rows))
+	clear(p.priceRates)
+	for c, j := range p.nonKeys {
+		addScaled(p.priceRates, charges[p.keys[p.group[j]]]-charges[j], p.inverse[c])
 	}
 	for r, row := range p.rows {
-		p.charge(charges, p.drift[r], row)
+		p.charge(charges, p.priceRates[r], row)
 	}
 }
 
@@ -109,13 +109,13 @@ func (p *Program) charge(columns []float64, price float64, row Row) {
 
 // ratioTest returns the column or the row that stops the price first, with -1
 // for the other, and the price then. Of those that nearly tie it takes the one
-// that moves fastest, which keeps the inverse accurate (Harris's rule).
+// that moves fastest, which keeps the inverse accurate (Harris, 1973).
 func (p *Program) ratioTest() (entering, freed int, step float64) {
 	const leastRate, tie = 1e-9, 1e-10
-	for _, j := range p.extras {
+	for _, j := range p.nonKeys {
 		p.rates[j] = p.rates[p.keys[p.group[j]]]
 	}
-	reach := math.Inf(1)
+	longest := math.Inf(1)
 	each := func(visit func(column, row int, room, rate float64)) {
 		for g, key := range p.keys {
 			for j := p.first[g]; j < p.first[g+1]; j++ {
@@ -124,17 +124,17 @@ func (p *Program) ratioTest() (entering, freed int, step float64) {
 				}
 			}
 		}
-		for r, drift := range p.drift {
-			if -drift > leastRate {
-				visit(-1, r, max(p.prices[r], 0), -drift)
+		for r, priceRates := range p.priceRates {
+			if -priceRates > leastRate {
+				visit(-1, r, max(p.prices[r], 0), -priceRates)
 			}
 		}
 	}
-	each(func(_, _ int, room, rate float64) { reach = min(reach, (room+tie)/rate) })
+	each(func(_, _ int, room, rate float64) { longest = min(longest, (room+tie)/rate) })
 	entering, freed = -1, -1
 	fastest := 0.0
 	each(func(column, row int, room, rate float64) {
-		if rate > fastest && room/rate <= reach {
+		if rate > fastest && room/rate <= longest {
 			entering, freed, step, fastest = column, row, room/rate, rate
 		}
 	})
@@ -152,13 +152,13 @@ func (p *Program) gain(row Row, column int) float64 {
 	return 0
 }
 
-// grow borders the inverse with a row, and with either an entering column or
+// border borders the inverse with a row, and with either an entering column or
 // the slack of a freed row.
-func (p *Program) grow(row Row, price float64, entering, freed int) {
+func (p *Program) border(row Row, price float64, entering, freed int) {
 	var pivot float64
 	if freed >= 0 {
 		clear(p.column)
-		p.column[freed], pivot = 1, p.drift[freed]
+		p.column[freed], pivot = 1, p.priceRates[freed]
 	} else {
 		for r, other := range p.rows {
 			p.column[r] = p.gain(other, entering)
@@ -168,8 +168,8 @@ func (p *Program) grow(row Row, price float64, entering, freed int) {
 	m := len(p.rows)
 	p.inverse = resized(p.inverse, m+1)
 	last := p.inverse[m][:0]
-	for _, drift := range p.drift {
-		last = append(last, drift/pivot)
+	for _, priceRates := range p.priceRates {
+		last = append(last, priceRates/pivot)
 	}
 	last = append(last, 1/pivot)
 	p.inverse[m] = last
@@ -177,16 +177,16 @@ func (p *Program) grow(row Row, price float64, entering, freed int) {
 		p.inverse[c] = append(old, 0)
 		addScaled(p.inverse[c], -dot(old, p.column), last)
 	}
-	p.rows, p.prices, p.extras = append(p.rows, row), append(p.prices, price), append(p.extras, entering)
+	p.rows, p.prices, p.nonKeys = append(p.rows, row), append(p.prices, price), append(p.nonKeys, entering)
 }
 
-// drop removes an extra and a row, one of which touches only the other. The
-// last extra and row take their places.
-func (p *Program) drop(extra, row int) {
+// drop removes a non-key and a row, one of which touches only the other. The
+// last non-key and row take their places.
+func (p *Program) drop(nonKey, row int) {
 	last := len(p.rows) - 1
-	p.inverse[extra], p.inverse[last] = p.inverse[last], p.inverse[extra]
-	p.extras[extra], p.rows[row], p.prices[row] = p.extras[last], p.rows[last], p.prices[last]
-	p.inverse, p.extras, p.rows, p.prices = p.inverse[:last], p.extras[:last], p.rows[:last], p.prices[:last]
+	p.inverse[nonKey], p.inverse[last] = p.inverse[last], p.inverse[nonKey]
+	p.nonKeys[nonKey], p.rows[row], p.prices[row] = p.nonKeys[last], p.rows[last], p.prices[last]
+	p.inverse, p.nonKeys, p.rows, p.prices = p.inverse[:last], p.nonKeys[:last], p.rows[:last], p.prices[:last]
 	for c, entries := range p.inverse {
 		entries[row] = entries[last]
 		p.inverse[c] = entries[:last]
@@ -201,7 +201,7 @@ func (p *Program) refresh() bool {
 	table := make([][]float64, m)
 	for r, row := range p.rows {
 		table[r] = make([]float64, 2*m)
-		for c, j := range p.extras {
+		for c, j := range p.nonKeys {
 			table[r][c] = p.gain(row, j)
 		}
 		table[r][m+r] = 1
@@ -229,8 +229,8 @@ func (p *Program) refresh() bool {
 		copy(p.inverse[c], table[c][m:])
 	}
 	copy(p.priced, p.cost)
-	p.level(p.priced)
-	copy(p.prices, p.drift)
+	p.equalise(p.priced)
+	copy(p.prices, p.priceRates)
 	p.age = 0
 	return true
 }

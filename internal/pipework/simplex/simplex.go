@@ -1,9 +1,17 @@
 // Package simplex solves linear programs in which each of several groups shares
 // one unit among its options, under rows that are asked for only when broken.
 //
-// It is a dual simplex method with generalised upper bounds: one option of each
-// group, its key, takes whatever the others leave, so the matrix to invert has
-// only as many rows as bind. Its bits are the same on every processor.
+//	minimise Σ cost·x  such that  Σ x = 1 in each group,  A·x ≤ limit,  x ≥ 0
+//
+// It is the dual simplex method (Lemke, 1954) with generalised upper bounds (Dantzig
+// and Van Slyke, 1967). One option of each group, its key, takes whatever the others
+// leave, so the matrix to invert has only as many rows as bind. Any prices y ≥ 0 on
+// the rows prove the bound
+//
+//	Σ over the groups of min(cost + y·A) − y·limit
+//
+// and each pivot raises it, by pricing a broken row. A new row or a ban leaves the
+// prices valid, which suits branch and bound. Its bits are the same on every processor.
 package simplex
 
 import (
@@ -38,21 +46,21 @@ type Program struct {
 	cost  []float64
 	Basis
 
-	shares []float64 // by column
-	waste  []float64 // by column, as Bound found it
+	shares  []float64 // by column
+	reduced []float64 // by column, as Bound found it
 	pivoting
 }
 
 // Basis is all that solving and banning change. Save and Restore copy it.
 type Basis struct {
-	banned []bool    // by column
-	priced []float64 // by column: its cost plus the rows at their prices
-	keys   []int     // by group
-	extras []int     // the other columns that may have a share; as many as rows
-	rows   []Row     // those that bind
-	prices []float64 // by row
-	// inverse, by extra and row, is that of the matrix of what each row gains
-	// when an extra takes the place of its key.
+	banned  []bool    // by column
+	priced  []float64 // by column: its cost plus the rows at their prices
+	keys    []int     // by group
+	nonKeys []int     // the other columns that may have a share; as many as rows
+	rows    []Row     // those that bind
+	prices  []float64 // by row
+	// inverse, by non-key and row, is that of the matrix of what each row gains
+	// when a non-key takes the place of its key.
 	inverse [][]float64
 	age     int // pivots since inverse was worked out afresh
 }
@@ -70,7 +78,7 @@ func New(costs [][]float64) *Program {
 	}
 	n := len(p.cost)
 	p.banned, p.priced = make([]bool, n), slices.Clone(p.cost)
-	p.shares, p.waste, p.rates = make([]float64, n), make([]float64, n), make([]float64, n)
+	p.shares, p.reduced, p.rates = make([]float64, n), make([]float64, n), make([]float64, n)
 	return p
 }
 
@@ -82,7 +90,7 @@ func (p *Program) Restore(b *Basis) { p.Work += p.copy(b) }
 
 func (b *Basis) copy(from *Basis) (work int64) {
 	b.banned, b.priced = append(b.banned[:0], from.banned...), append(b.priced[:0], from.priced...)
-	b.keys, b.extras = append(b.keys[:0], from.keys...), append(b.extras[:0], from.extras...)
+	b.keys, b.nonKeys = append(b.keys[:0], from.keys...), append(b.nonKeys[:0], from.nonKeys...)
 	b.rows, b.prices = append(b.rows[:0], from.rows...), append(b.prices[:0], from.prices...)
 	b.age, b.inverse = from.age, resized(b.inverse, len(from.inverse))
 	for i, row := range from.inverse {
@@ -110,9 +118,9 @@ const (
 	Optimal Status = iota
 	// Unfinished means that the work ran out. Solve can go on.
 	Unfinished
-	// Hopeless means that no shares seem to cost less than the cutoff; only Bound
+	// CutOff means that no shares seem to cost less than the cutoff; only Bound
 	// can prove it. Solve cannot go on until a basis is restored.
-	Hopeless
+	CutOff
 )
 
 // Solve pivots until no row is broken, the cost passes cutoff, which must be
@@ -121,11 +129,11 @@ const (
 func (p *Program) Solve(broken func() (Row, bool), cutoff float64, limit int64) Status {
 	for p.Work < limit {
 		if p.age > 100+2*len(p.rows) && !p.refresh() {
-			return Hopeless
+			return CutOff
 		}
 		cost := p.share()
 		if cost > cutoff {
-			return Hopeless
+			return CutOff
 		}
 		row, leaving := p.brokenShare()
 		if leaving < 0 {
@@ -135,7 +143,7 @@ func (p *Program) Solve(broken func() (Row, bool), cutoff float64, limit int64) 
 			}
 		}
 		if !p.pivot(row, leaving, cutoff-cost) {
-			return Hopeless
+			return CutOff
 		}
 	}
 	return Unfinished
@@ -146,14 +154,14 @@ func (p *Program) Solve(broken func() (Row, bool), cutoff float64, limit int64) 
 func (p *Program) Bound() float64 {
 	const rounding = 1e-13
 	bound := 0.0
-	copy(p.waste, p.cost)
+	copy(p.reduced, p.cost)
 	for r, row := range p.rows {
 		price := max(p.prices[r], 0)
 		bound -= float64(price * (row.Limit + float64(rounding*math.Abs(row.Limit))))
 		for _, term := range row.Terms {
 			for k, value := range term.Values {
 				charge := float64(price * term.Scale * value)
-				p.waste[p.first[term.Group]+k] += charge - float64(rounding*math.Abs(charge))
+				p.reduced[p.first[term.Group]+k] += charge - float64(rounding*math.Abs(charge))
 			}
 			p.Work += int64(1 + len(term.Values)/3)
 		}
@@ -161,12 +169,12 @@ func (p *Program) Bound() float64 {
 	for g := range p.keys {
 		least := math.Inf(1)
 		for j := p.first[g]; j < p.first[g+1]; j++ {
-			if !p.banned[j] && p.waste[j] < least {
-				least = p.waste[j]
+			if !p.banned[j] && p.reduced[j] < least {
+				least = p.reduced[j]
 			}
 		}
 		for j := p.first[g]; j < p.first[g+1]; j++ {
-			p.waste[j] -= least
+			p.reduced[j] -= least
 		}
 		bound += least
 	}
@@ -177,8 +185,8 @@ func (p *Program) Bound() float64 {
 	return bound
 }
 
-// Waste returns how much the last Bound rises if an option takes its group's whole unit.
-func (p *Program) Waste(group, option int) float64 { return p.waste[p.first[group]+option] }
+// ReducedCost returns how much the last Bound rises if an option takes its group's whole unit.
+func (p *Program) ReducedCost(group, option int) float64 { return p.reduced[p.first[group]+option] }
 
 // share works out the shares at which every row just binds, and returns their
 // cost. The second round mends the rounding of the first.
@@ -192,7 +200,7 @@ func (p *Program) share() (cost float64) {
 		for r, row := range p.rows {
 			p.column[r] = -p.Excess(row)
 		}
-		for c, j := range p.extras {
+		for c, j := range p.nonKeys {
 			share := dot(p.inverse[c], p.column)
 			p.shares[j] += share
 			p.shares[p.keys[p.group[j]]] -= share
@@ -218,7 +226,7 @@ func (p *Program) Excess(row Row) float64 {
 // with the row that would mend it.
 func (p *Program) brokenShare() (Row, int) {
 	worst, most := -1, Negligible
-	for _, columns := range [][]int{p.keys, p.extras} {
+	for _, columns := range [][]int{p.keys, p.nonKeys} {
 		for _, j := range columns {
 			if share := p.shares[j]; -share > most || p.banned[j] && share > most {
 				worst, most = j, math.Abs(share)

@@ -71,9 +71,21 @@ func lowerHull(hull []hullPoint, options []Option) []hullPoint {
 	return hull[:n]
 }
 
+// withValve ends a hull at its cheapest point, from which it runs on flat to at least a given loss.
+func withValve(hull []hullPoint, loss float64) []hullPoint {
+	cheapest := 0
+	for cheapest < len(hull)-1 && hull[cheapest].slope < 0 {
+		cheapest++
+	}
+	hull[cheapest].slope = 0
+	hull = append(hull[:cheapest+1], hull[cheapest])
+	hull[cheapest+1].Loss = max(loss, hull[cheapest].Loss+1)
+	return hull
+}
+
 // throughPipe sets f to the least cost of a pipe and all below it, by the head
 // at the pipe's inlet. Each further metre goes wherever it saves most, so the
-// pieces merge by slope.
+// pieces merge by slope: this is the infimal convolution of the two functions.
 func (f *convex) throughPipe(below *convex, hull []hullPoint) {
 	f.low, f.value, f.pieces = below.low+hull[0].Loss, below.value+hull[0].Cost, f.pieces[:0]
 	rest, outlet := below.pieces, below.low

@@ -72,7 +72,7 @@ func TestAgreesWithGLPK(t *testing.T) {
 	var s tree.Sizer
 	for seed := range uint64(30) {
 		r := rand.New(rand.NewPCG(seed, 4))
-		small, large := randomTree(r, 25, 5, 6, seed%3 == 0), randomTree(r, 300, 8, 20, false)
+		small, large := withoutValves(randomTree(r, 25, 5, 6, seed%3 == 0)), randomTree(r, 300, 8, 20, false)
 		if got, want := whole(t, &s, small, ample), glpk(t, program(small, true)); got.Cost != want || !got.Proven() {
 			t.Errorf("seed %d: whole pipes give %+v, want a proven %v", seed, got, want)
 		}

@@ -7,7 +7,11 @@ import (
 
 // Prices finds what a metre less loss in each pipe is worth to the design that
 // Split found: the duals of its linear program. It returns the lower bound that
-// they prove, which holds whatever rounding has done to them.
+// they prove, which holds whatever rounding has done to them:
+//
+//	Σ over the pipes of min(cost + price·loss) + Σ over the nodes of min(own price·head)
+//
+// where a node's own price is its pipe's less those of the pipes that leave it.
 func (s *Sizer) Prices(t Tree) (bound float64) {
 	s.descend(t)
 	s.gatherPriceRanges(t)
@@ -22,7 +26,7 @@ func (s *Sizer) Prices(t Tree) (bound float64) {
 		if node.Parent < 0 {
 			bound += state.base - float64(node.LiftCost*node.MinHead)
 		} else {
-			s.nodes[node.Parent].base += state.base + PricedCost(node.Options, state.price)
+			s.nodes[node.Parent].base += state.base + pricedCost(node.Options, state.price)
 		}
 	}
 	return bound
@@ -31,8 +35,8 @@ func (s *Sizer) Prices(t Tree) (bound float64) {
 // Price returns the price of the pipe that feeds a node, as Prices found it.
 func (s *Sizer) Price(node int) float64 { return s.nodes[node].price }
 
-// PricedCost returns the least of a pipe's cost plus price times its loss.
-func PricedCost(options []Option, price float64) float64 {
+// pricedCost returns the least of a pipe's cost plus price times its loss.
+func pricedCost(options []Option, price float64) float64 {
 	least := math.Inf(1)
 	for _, o := range options {
 		if priced := o.Cost + float64(price*o.Loss); priced < least {
@@ -60,7 +64,7 @@ func (s *Sizer) gatherPriceRanges(t Tree) {
 		if state.head <= node.MinHead+justMet {
 			most = math.Inf(1)
 		}
-		if state.head >= node.MaxHead-justMet {
+		if state.head >= node.reduced(node.MaxHead)-justMet {
 			least = math.Inf(-1)
 		}
 		mixLeast, mixMost := state.mixPrices()

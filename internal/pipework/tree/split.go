@@ -11,8 +11,12 @@ type Mix struct {
 
 // Split finds the least cost when a pipe may be split between two options, and
 // reports whether any design meets the limits. Mixes and Prices then describe it.
+//
+// It lets a valve hold the head below its ceiling too, which keeps F convex. That
+// is of use only against a maximum head below the valve that the ceiling does not
+// keep. With one of those, the cost is a bound and the design may pass that maximum.
 func (s *Sizer) Split(t Tree) (cost float64, ok bool) {
-	if !s.bracket(t) {
+	if !s.boundHeads(t) {
 		return 0, false
 	}
 	for i := range t {
@@ -28,6 +32,9 @@ func (s *Sizer) Split(t Tree) (cost float64, ok bool) {
 			continue
 		}
 		state.hull = lowerHull(state.hull[:0], node.Options)
+		if state.throttles {
+			state.hull = withValve(state.hull, s.nodes[node.Parent].high-state.low+1)
+		}
 		s.branch.throughPipe(&state.below, state.hull)
 		s.Work += int64(len(s.branch.pieces) + 2*len(node.Options))
 		siblings := &s.nodes[node.Parent].below
@@ -65,7 +72,7 @@ func (s *Sizer) descend(t Tree) {
 }
 
 // negligibleLoss, in m, is too little to split a pipe for.
-const negligibleLoss = 8 * slack
+const negligibleLoss = 8 * headRounding
 
 // Mixes returns, by node, the design that Split found.
 func (s *Sizer) Mixes(t Tree) []Mix {
@@ -75,7 +82,7 @@ func (s *Sizer) Mixes(t Tree) []Mix {
 		if state := &s.nodes[i]; node.Parent >= 0 {
 			option := state.hull[state.edge].index
 			mixes[i] = Mix{Freer: option, Lossier: option}
-			if state.share > 0 {
+			if state.share > 0 && state.hull[state.edge+1].index != option {
 				mixes[i].Lossier, mixes[i].Share = state.hull[state.edge+1].index, state.share
 			}
 		}

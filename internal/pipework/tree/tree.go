@@ -1,9 +1,13 @@
 // Package tree sizes a branched network with known flows at least cost.
 //
-// The least cost of everything below a node is a function of the head there.
-// Combining those functions from the leaves up gives the optimum with no LP
-// solver. With lines split between sizes they are convex and piecewise linear
-// (Labye's method); with whole pipes they are step functions.
+// The least cost of everything below a node is a function F of the head h there.
+// Dynamic programming from the leaves up gives the optimum with no LP solver:
+//
+//	F(h) = Σ over the node's pipes of min over their options of (cost + F below(h − loss))
+//
+// for h within the node's limits; below a pressure-reducing valve, the head is
+// min(h − loss, ceiling). With lines split between sizes, F is convex and piecewise
+// linear (Labye's method, 1966; split.go). With whole pipes it is a step function (whole.go).
 package tree
 
 import "math"
@@ -17,11 +21,23 @@ type Node struct {
 	Parent int
 	// MinHead and MaxHead are in m, and may be infinite. Both are a source's head.
 	MinHead, MaxHead float64
+	// If Valve is set, a pressure-reducing valve at the end of the pipe keeps the head
+	// from rising above Ceiling, in m.
+	Valve   bool
+	Ceiling float64
 	// Options are the ways to build the pipe from the parent; at least one.
 	Options []Option
 	// A pump may raise a source's head by up to MaxLift, in m, at LiftCost a metre.
 	// Costs and bounds then include the lift's.
 	MaxLift, LiftCost float64
+}
+
+// reduced returns the head at a node, given the head at the end of its pipe.
+func (n *Node) reduced(head float64) float64 {
+	if n.Valve {
+		return min(head, n.Ceiling)
+	}
+	return head
 }
 
 // Option is one way to build a pipe.
@@ -33,8 +49,8 @@ type Option struct {
 const (
 	// Tolerance is the most, in m, by which a design may miss a limit.
 	Tolerance = 2e-7
-	// slack, in m, is given to every limit, so that one met exactly is not missed by rounding.
-	slack = 0x1p-30
+	// headRounding, in m, is given to every limit, so that one met exactly is not missed by rounding.
+	headRounding = 0x1p-30
 )
 
 // Sizer holds the working memory for sizing one tree after another. The zero
@@ -43,14 +59,16 @@ type Sizer struct {
 	// Work counts the pieces of functions handled, as a measure of effort.
 	Work int64
 
-	nodes  []nodeState
-	branch convex // a pipe and all below it
-	steps  [2]stairs
+	nodes   []nodeState
+	branch  convex // a pipe and all below it
+	scratch [2]stepFunction
+	thinned bool // in the last pass for whole pipes
 }
 
 // nodeState is what the passes know of a node.
 type nodeState struct {
 	low, high float64 // the heads that both the limits and the pipes above allow
+	throttles bool    // a valve can be active, at the head high
 
 	hull  []hullPoint
 	below convex // the cost of all below the node, by its head
@@ -63,12 +81,12 @@ type nodeState struct {
 	childPrices           float64
 	base                  float64 // the least, at these prices, of all below plus price times head
 
-	stairs  stairs // as below, for whole pipes
+	steps   stepFunction // as below, for whole pipes
 	choices []choice
 }
 
-// bracket sets the range of each node's head, and reports whether all have one.
-func (s *Sizer) bracket(t Tree) bool {
+// boundHeads sets the range of each node's head, and reports whether all have one.
+func (s *Sizer) boundHeads(t Tree) bool {
 	for len(s.nodes) < len(t) {
 		s.nodes = append(s.nodes, nodeState{})
 	}
@@ -80,8 +98,11 @@ func (s *Sizer) bracket(t Tree) bool {
 		}
 		least, most := lossRange(node.Options)
 		above := &s.nodes[node.Parent]
-		state.low = max(node.MinHead-slack, above.low-most-slack)
-		state.high = min(node.MaxHead+slack, above.high-least+slack)
+		state.low = max(node.MinHead-headRounding, node.reduced(above.low-most-headRounding))
+		state.high = min(node.MaxHead+headRounding, above.high-least+headRounding)
+		if state.throttles = node.Valve && node.Ceiling < state.high; state.throttles {
+			state.high = node.Ceiling
+		}
 		if state.low > state.high {
 			return false
 		}
@@ -113,8 +134,8 @@ func (t Tree) Relax() (shortfall float64) {
 			continue
 		}
 		least, _ := lossRange(node.Options)
-		highest[i] = highest[node.Parent] - least
-		if highest[i] < node.MinHead-slack {
+		highest[i] = node.reduced(highest[node.Parent] - least)
+		if highest[i] < node.MinHead-headRounding {
 			shortfall += node.MinHead - highest[i]
 			node.MinHead = highest[i]
 		}

@@ -14,12 +14,12 @@ import (
 const ample = 1 << 40 // effort
 
 // randomTree has a source at 100 m and pipes whose options resemble a catalogue's.
-// With awkward, some nodes have a maximum head and some pipes flow uphill, or not at all.
-func randomTree(r *rand.Rand, pipes, options, reach int, awkward bool) tree.Tree {
+// With awkward, some nodes have a maximum head or a valve, and some pipes flow uphill, or not at all.
+func randomTree(r *rand.Rand, pipes, options, lookBack int, awkward bool) tree.Tree {
 	t := tree.Tree{{Parent: -1, MinHead: 100, MaxHead: 100}}
 	depth, deepest := []float64{0}, 0.0
 	for i := range pipes {
-		t = append(t, tree.Node{Parent: i - r.IntN(min(reach, i+1)), MinHead: 55 + 25*r.Float64(), MaxHead: math.Inf(1)})
+		t = append(t, tree.Node{Parent: i - r.IntN(min(lookBack, i+1)), MinHead: 55 + 25*r.Float64(), MaxHead: math.Inf(1)})
 		depth = append(depth, depth[t[i+1].Parent]+1)
 		deepest = max(deepest, depth[i+1])
 	}
@@ -31,10 +31,28 @@ func randomTree(r *rand.Rand, pipes, options, reach int, awkward bool) tree.Tree
 		if awkward && r.IntN(6) == 0 {
 			loss *= -0.1 * float64(r.IntN(2))
 		}
+		if awkward && r.IntN(5) == 0 {
+			node.Valve, node.Ceiling = true, 75+20*r.Float64()
+		}
 		for range options {
 			node.Options = append(node.Options, tree.Option{Loss: loss, Cost: math.Round(cost)})
 			loss, cost = loss*(0.15+0.4*r.Float64()), cost*(0.95+0.7*r.Float64())
 		}
+	}
+	return t
+}
+
+func reduced(node tree.Node, head float64) float64 {
+	if node.Valve {
+		return min(head, node.Ceiling)
+	}
+	return head
+}
+
+// withoutValves suits a tree to the linear programs, which have none.
+func withoutValves(t tree.Tree) tree.Tree {
+	for i := range t {
+		t[i].Valve = false
 	}
 	return t
 }
@@ -45,7 +63,7 @@ func bruteForce(t tree.Tree, heads []float64) float64 {
 	}
 	best, node := math.Inf(1), t[len(heads)]
 	for _, o := range node.Options {
-		if head := heads[node.Parent] - o.Loss; head >= node.MinHead && head <= node.MaxHead {
+		if head := reduced(node, heads[node.Parent]-o.Loss); head >= node.MinHead && head <= node.MaxHead {
 			best = min(best, o.Cost+bruteForce(t, append(heads, head)))
 		}
 	}
@@ -59,7 +77,7 @@ func checkedCost(t *testing.T, nodes tree.Tree, mixes []tree.Mix) (cost float64)
 	for i, node := range nodes[1:] {
 		mix := mixes[i+1]
 		a, b := node.Options[mix.Freer], node.Options[mix.Lossier]
-		head := heads[node.Parent] - a.Loss - mix.Share*(b.Loss-a.Loss)
+		head := reduced(node, heads[node.Parent]-a.Loss-mix.Share*(b.Loss-a.Loss))
 		if head < node.MinHead-tree.Tolerance || head > node.MaxHead+tree.Tolerance {
 			t.Fatalf("node %d has head %v, outside %v to %v", i+1, head, node.MinHead, node.MaxHead)
 		}
@@ -151,7 +169,7 @@ func TestSplitLinesEqualTheSimplexMethod(t *testing.T) {
 	var s tree.Sizer
 	for seed := range uint64(200) {
 		r := rand.New(rand.NewPCG(seed, 3))
-		nodes := randomTree(r, 1+r.IntN(8), 2+r.IntN(4), 1+r.IntN(5), seed%2 == 1)
+		nodes := withoutValves(randomTree(r, 1+r.IntN(8), 2+r.IntN(4), 1+r.IntN(5), seed%2 == 1))
 		want, err := simplex(nodes)
 		got, ok := s.Split(nodes)
 		if ok != (err == nil) {
@@ -168,6 +186,34 @@ func TestSplitLinesEqualTheSimplexMethod(t *testing.T) {
 	}
 }
 
+func TestSplitLinesSpendOnlyTheHeadBelowAValve(t *testing.T) {
+	options := []tree.Option{{Loss: 10, Cost: 100}, {Loss: 2, Cost: 180}}
+	nodes := tree.Tree{
+		{Parent: -1, MinHead: 100, MaxHead: 100},
+		{Parent: 0, MinHead: 0, MaxHead: math.Inf(1), Options: options, Valve: true, Ceiling: 50},
+		{Parent: 1, MinHead: 44, MaxHead: math.Inf(1), Options: options},
+	}
+	var s tree.Sizer
+	cost, _ := s.Split(nodes)
+	for _, got := range []float64{cost, checkedCost(t, nodes, s.Mixes(nodes)), s.Prices(nodes)} {
+		if math.Abs(got-240) > 1e-6 {
+			t.Errorf("got %v, want 100 above the valve and 140 below", got)
+		}
+	}
+}
+
+// Rounding in the head, at the price of lift, is more here than in the cost.
+func TestALiftIsProvenHoweverDear(t *testing.T) {
+	nodes := tree.Tree{
+		{Parent: -1, MaxLift: 20, LiftCost: 1e4},
+		{Parent: 0, MinHead: -1, MaxHead: math.Inf(1), Options: []tree.Option{{Loss: 1.25, Cost: 1}, {Loss: 0.5, Cost: 10}}},
+		{Parent: 1, MinHead: -2, MaxHead: math.Inf(1), Options: []tree.Option{{Loss: 1.5, Cost: 1}, {Loss: 2, Cost: 0}}},
+	}
+	if d, err := new(tree.Sizer).Whole(t.Context(), nodes, ample); err != nil || d.Cost != 11 || !d.Proven() {
+		t.Errorf("got %+v and %v, want a proven 11", d, err)
+	}
+}
+
 func TestRelaxLowersOnlyWhatCannotBeMet(t *testing.T) {
 	options := []tree.Option{{Loss: 9, Cost: 1}, {Loss: 2, Cost: 5}}
 	nodes := tree.Tree{
@@ -181,8 +227,8 @@ func TestRelaxLowersOnlyWhatCannotBeMet(t *testing.T) {
 }
 
 func BenchmarkTenThousandPipes(b *testing.B) {
-	for name, reach := range map[string]int{"line": 1, "deep": 10, "bushy": 1000} {
-		nodes := randomTree(rand.New(rand.NewPCG(1, 1)), 10_000, 10, reach, false)
+	for name, lookBack := range map[string]int{"line": 1, "deep": 10, "bushy": 1000} {
+		nodes := randomTree(rand.New(rand.NewPCG(1, 1)), 10_000, 10, lookBack, false)
 		b.Run(name+"/split", func(b *testing.B) {
 			for b.Loop() {
 				new(tree.Sizer).Split(nodes)

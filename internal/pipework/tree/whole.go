@@ -10,11 +10,11 @@ import (
 // ProofEffort is an effort for Whole that takes a few seconds at most.
 const ProofEffort = 400_000_000
 
-// grain is the unit, in m, to which heads and losses are rounded for whole pipes.
+// headQuantum is the unit, in m, to which heads and losses are rounded for whole pipes.
 // Sums of such numbers are exact, so the way down retraces the way up.
-const grain = 0x1p-36
+const headQuantum = 0x1p-36
 
-func toGrain(x float64) float64 { return float64(math.RoundToEven(x/grain) * grain) }
+func quantised(x float64) float64 { return float64(math.RoundToEven(x/headQuantum) * headQuantum) }
 
 // Design gives each pipe one option.
 type Design struct {
@@ -38,6 +38,10 @@ type choice struct {
 // Whole finds the cheapest design with one option for each pipe. It makes ever
 // finer passes, each of which prunes the next, until the design is proven or
 // another pass would take the work beyond about effort. It fails only if ctx ends.
+//
+// The problem is NP-hard, and F can have very many steps. A pass keeps few, with a
+// lower bound for those that it merges. It also drops each step whose reduced cost,
+// at the prices of the split optimum, is more than the best design's above that optimum.
 func (s *Sizer) Whole(ctx context.Context, t Tree, effort int64) (Design, error) {
 	const firstSteps, refinement = 24, 4
 	best := Design{Cost: math.Inf(1), Bound: math.Inf(1)}
@@ -47,20 +51,20 @@ func (s *Sizer) Whole(ctx context.Context, t Tree, effort int64) (Design, error)
 	priced := s.Prices(t)
 	best.Bound = priced
 	best.consider(t, s.roundedDown(t))
+	// The margin covers the rounding in sums of costs, and in the heads that set a lift.
+	margin := float64(1e-9*(math.Abs(priced)+1)) + float64(t[0].LiftCost*negligibleLoss)
 	limit := s.Work + effort
 	for steps := firstSteps; !best.Proven(); steps *= refinement {
 		began := s.Work
-		// The margin covers the rounding in sums of costs.
-		margin := float64(1e-9 * (math.Abs(priced) + 1))
-		floor, err := s.climb(ctx, t, steps, best.Cost-priced+margin)
+		bound, err := s.buildSteps(ctx, t, steps, best.Cost-priced+margin)
 		if err != nil {
 			return best, err
 		}
 		best.consider(t, s.retrace(t))
-		if best.Bound = max(best.Bound, floor); best.Bound >= best.Cost-margin {
+		if best.Bound = max(best.Bound, bound); best.Bound >= best.Cost-margin {
 			best.Bound = best.Cost
 		}
-		if s.Work+refinement*(s.Work-began) > limit {
+		if !s.thinned || s.Work+refinement*(s.Work-began) > limit {
 			break
 		}
 	}
@@ -80,7 +84,7 @@ func (d *Design) consider(t Tree, options []int) {
 			cost += float64(node.LiftCost * (heads[i] - node.MinHead))
 			continue
 		}
-		heads[i] = heads[node.Parent] - node.Options[options[i]].Loss
+		heads[i] = node.reduced(heads[node.Parent] - node.Options[options[i]].Loss)
 		cost += node.Options[options[i]].Cost
 		if heads[i] < node.MinHead-Tolerance || heads[i] > node.MaxHead+Tolerance {
 			return
@@ -105,7 +109,7 @@ func (t Tree) neededHeads(options []int) []float64 {
 	return heads
 }
 
-// roundedDown returns the split optimum with each split pipe made wholly of its freer option.
+// roundedDown returns the split optimum with each split pipe made wholly of its option of lower loss.
 func (s *Sizer) roundedDown(t Tree) []int {
 	options := make([]int, len(t))
 	for i, mix := range s.Mixes(t) {
@@ -114,13 +118,14 @@ func (s *Sizer) roundedDown(t Tree) []int {
 	return options
 }
 
-// climb builds each node's stairs from the leaves up, thinned to about steps.
+// buildSteps builds each node's step function from the leaves up, thinned to about steps.
 // It leaves out whatever, at the split optimum's prices, wastes more than gap.
-// It returns a floor under the cost of every design that it did not leave out.
-func (s *Sizer) climb(ctx context.Context, t Tree, steps int, gap float64) (floor float64, err error) {
+// It returns a lower bound on the cost of every design that it did not leave out.
+func (s *Sizer) buildSteps(ctx context.Context, t Tree, steps int, gap float64) (bound float64, err error) {
+	s.thinned = false
 	for i := range t {
 		state := &s.nodes[i]
-		state.stairs = stairs{{from: toGrain(state.low)}, noDesign(toGrain(state.high) + grain)}
+		state.steps = stepFunction{{from: quantised(state.low)}, noDesign(quantised(state.high) + headQuantum)}
 	}
 	for i, node := range slices.Backward(t) {
 		if err := ctx.Err(); err != nil {
@@ -128,34 +133,45 @@ func (s *Sizer) climb(ctx context.Context, t Tree, steps int, gap float64) (floo
 		}
 		state := &s.nodes[i]
 		if node.Parent < 0 {
-			head, least := state.stairs.cheapest(toGrain(node.MinHead), node.LiftCost)
-			state.head, floor = head, floor+least
+			head, least := state.steps.cheapest(quantised(node.MinHead), node.LiftCost)
+			state.head, bound = head, bound+least
 			continue
 		}
-		below := state.stairs.trim(state.price, state.base+gap).thin(steps, state.price)
-		branch := s.stairsThroughPipe(below, node.Options, state.price, gap)
+		below := s.thin(state.steps.trim(state.price, state.base+gap), steps, state.price)
+		if end := len(below) - 1; state.throttles && end > 0 && below[end].from > quantised(state.high) {
+			below[end].from = math.MaxFloat32 // any more head gives the same as the ceiling
+		}
+		branch := s.stepsThroughPipe(below, node.Options, state.price, gap)
 		state.choices = appendChoices(state.choices[:0], branch)
 		above := &s.nodes[node.Parent]
-		above.stairs, state.stairs = sumOf(state.stairs[:0], above.stairs, branch), nil
-		above.stairs = above.stairs.thin(4*steps, above.price)
+		above.steps, state.steps = sumOf(state.steps[:0], above.steps, branch), nil
+		above.steps = s.thin(above.steps, 4*steps, above.price)
 	}
-	return floor, nil
+	return bound, nil
 }
 
-func (s *Sizer) stairsThroughPipe(below stairs, options []Option, price, gap float64) stairs {
-	limit := PricedCost(options, price) + gap
-	branch, spare := s.steps[0][:0], s.steps[1]
+func (s *Sizer) thin(f stepFunction, most int, price float64) stepFunction {
+	if len(f) <= most {
+		return f
+	}
+	s.thinned = true
+	return f.thin(most, price)
+}
+
+func (s *Sizer) stepsThroughPipe(below stepFunction, options []Option, price, gap float64) stepFunction {
+	limit := pricedCost(options, price) + gap
+	branch, spare := s.scratch[0][:0], s.scratch[1]
 	for index, o := range options {
 		if o.Cost+float64(price*o.Loss) <= limit {
 			s.Work += int64(len(branch) + len(below))
-			branch, spare = cheaperOf(spare[:0], branch, below, Option{Loss: toGrain(o.Loss), Cost: o.Cost}, index), branch
+			branch, spare = cheaperOf(spare[:0], branch, below, Option{Loss: quantised(o.Loss), Cost: o.Cost}, index), branch
 		}
 	}
-	s.steps = [2]stairs{branch, spare}
+	s.scratch = [2]stepFunction{branch, spare}
 	return branch
 }
 
-func appendChoices(choices []choice, branch stairs) []choice {
+func appendChoices(choices []choice, branch stepFunction) []choice {
 	for _, st := range branch {
 		if n := len(choices); !math.IsInf(st.cost, 1) && (n == 0 || choices[n-1].option != st.option) {
 			choices = append(choices, choice{from: st.from, option: st.option})
@@ -164,7 +180,7 @@ func appendChoices(choices []choice, branch stairs) []choice {
 	return choices
 }
 
-// retrace follows the choices of climb down from the sources. If climb found no
+// retrace follows the choices of buildSteps down from the sources. If buildSteps found no
 // design, it returns nil or one that breaks a limit.
 func (s *Sizer) retrace(t Tree) []int {
 	options := make([]int, len(t))
@@ -180,7 +196,7 @@ func (s *Sizer) retrace(t Tree) []int {
 			return nil
 		}
 		options[i] = int(choices[after-1].option)
-		heads[i] = inlet - toGrain(node.Options[options[i]].Loss)
+		heads[i] = quantised(node.reduced(inlet - quantised(node.Options[options[i]].Loss)))
 	}
 	return options
 }

@@ -2,36 +2,36 @@ package tree
 
 import "math"
 
-// stairs is a cost as a step function of head. It is infinite before its first
+// stepFunction is a cost as a step function of head. It is infinite before its first
 // step, and its last step is infinite. It need not fall: too much head can
 // break a maximum.
 //
-// Thinning merges steps, and then the true cost lies between floor and cost.
-type stairs []step
+// Thinning merges steps, and then the true cost lies between bound and cost.
+type stepFunction []step
 
 type step struct {
 	from   float64 // the head at which it begins
 	cost   float64 // of a design that exists
-	floor  float64 // below which none does
+	bound  float64 // below which none does
 	option int32   // of the pipe above, in that design
 }
 
-func noDesign(from float64) step { return step{from: from, cost: math.Inf(1), floor: math.Inf(1)} }
+func noDesign(from float64) step { return step{from: from, cost: math.Inf(1), bound: math.Inf(1)} }
 
 // extend appends a step, unless it only repeats the last.
-func (s stairs) extend(next step) stairs {
+func (s stepFunction) extend(next step) stepFunction {
 	last := noDesign(math.Inf(-1))
 	if n := len(s); n > 0 {
 		last = s[n-1]
 	}
-	if last.cost == next.cost && last.floor == next.floor && (last.option == next.option || math.IsInf(next.cost, 1)) {
+	if last.cost == next.cost && last.bound == next.bound && (last.option == next.option || math.IsInf(next.cost, 1)) {
 		return s
 	}
 	return append(s, next)
 }
 
 // cheaperOf appends to dst the lesser of a and of below behind one option of a pipe.
-func cheaperOf(dst, a, below stairs, option Option, index int) stairs {
+func cheaperOf(dst, a, below stepFunction, option Option, index int) stepFunction {
 	left, right := noDesign(0), noDesign(0)
 	for len(a) > 0 || len(below) > 0 {
 		from := math.Inf(1)
@@ -39,7 +39,7 @@ func cheaperOf(dst, a, below stairs, option Option, index int) stairs {
 			from = below[0].from + option.Loss
 		}
 		if len(a) == 0 || from <= a[0].from {
-			right = step{cost: below[0].cost + option.Cost, floor: below[0].floor + option.Cost, option: int32(index)}
+			right = step{cost: below[0].cost + option.Cost, bound: below[0].bound + option.Cost, option: int32(index)}
 			below = below[1:]
 		}
 		if len(a) > 0 && a[0].from <= from {
@@ -49,8 +49,8 @@ func cheaperOf(dst, a, below stairs, option Option, index int) stairs {
 		if right.cost < next.cost {
 			next.cost, next.option = right.cost, right.option
 		}
-		if right.floor < next.floor {
-			next.floor = right.floor
+		if right.bound < next.bound {
+			next.bound = right.bound
 		}
 		next.from = from
 		dst = dst.extend(next)
@@ -59,7 +59,7 @@ func cheaperOf(dst, a, below stairs, option Option, index int) stairs {
 }
 
 // sumOf appends a + b to dst.
-func sumOf(dst, a, b stairs) stairs {
+func sumOf(dst, a, b stepFunction) stepFunction {
 	left, right := noDesign(0), noDesign(0)
 	for len(a) > 0 && len(b) > 0 {
 		from := a[0].from
@@ -69,39 +69,39 @@ func sumOf(dst, a, b stairs) stairs {
 		if a[0].from <= from {
 			left, a = a[0], a[1:]
 		}
-		dst = dst.extend(step{from: from, cost: left.cost + right.cost, floor: left.floor + right.floor})
+		dst = dst.extend(step{from: from, cost: left.cost + right.cost, bound: left.bound + right.bound})
 	}
 	return dst
 }
 
 // cheapest returns the head at which the cost plus price times the rise from
-// base is least, and a floor under that sum.
-func (s stairs) cheapest(base, price float64) (head, floor float64) {
+// base is least, and a lower bound on that sum.
+func (s stepFunction) cheapest(base, price float64) (head, bound float64) {
 	least := math.Inf(1)
-	head, floor = base, least
+	head, bound = base, least
 	for _, st := range s {
 		lift := float64(price * (st.from - base))
-		if floor = min(floor, st.floor+lift); st.cost+lift < least {
+		if bound = min(bound, st.bound+lift); st.cost+lift < least {
 			head, least = st.from, st.cost+lift
 		}
 	}
-	return head, floor
+	return head, bound
 }
 
-// trim drops from both ends the steps at which floor plus price times head is
+// trim drops from both ends the steps at which bound plus price times head is
 // everywhere above limit.
-func (s stairs) trim(price, limit float64) stairs {
-	hopeless := func(i int) bool {
+func (s stepFunction) trim(price, limit float64) stepFunction {
+	tooDear := func(i int) bool {
 		head := s[i].from
 		if price < 0 {
 			head = s[i+1].from
 		}
-		return s[i].floor+float64(price*head) > limit
+		return s[i].bound+float64(price*head) > limit
 	}
-	for len(s) > 1 && hopeless(0) {
+	for len(s) > 1 && tooDear(0) {
 		s = s[1:]
 	}
-	for n := len(s); n > 1 && hopeless(n-2); n-- {
+	for n := len(s); n > 1 && tooDear(n-2); n-- {
 		s[n-2] = noDesign(s[n-2].from)
 		s = s[:n-1]
 	}
@@ -111,10 +111,7 @@ func (s stairs) trim(price, limit float64) stairs {
 // thin merges steps until about most are left. Of each run it keeps the start
 // of the step that is best at the given price. Those lie nearest to the convex
 // hull, so errors do not pile up from one pipe to the next.
-func (s stairs) thin(most int, price float64) stairs {
-	if len(s) <= most {
-		return s
-	}
+func (s stepFunction) thin(most int, price float64) stepFunction {
 	run := (len(s) + most - 1) / most
 	end, kept := len(s)-1, 0
 	for begin := 1; begin < end; begin += run {
@@ -130,7 +127,7 @@ func (s stairs) thin(most int, price float64) stairs {
 				kept++
 				s[kept] = st
 			} else {
-				s[kept].cost, s[kept].floor = max(s[kept].cost, st.cost), min(s[kept].floor, st.floor)
+				s[kept].cost, s[kept].bound = max(s[kept].cost, st.cost), min(s[kept].bound, st.bound)
 			}
 		}
 	}

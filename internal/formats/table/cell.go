@@ -2,8 +2,10 @@ package table
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/width"
 
@@ -68,6 +70,9 @@ func (m marks) readCell(l line, b boundColumn) (cell, error) {
 		return cell{column: b.Name, text: text}, nil
 	}
 	x, err := m.readNumber(l, b)
+	if err != nil && b.Spare {
+		return cell{}, nil
+	}
 	if x = b.unit.convert(x); math.IsInf(x, 0) {
 		return cell{}, l.Errorf("%s is %s, which is too large; give %s", b.Name, text, b.Holds)
 	}
@@ -101,13 +106,33 @@ func (m marks) readNumber(l line, b boundColumn) (float64, error) {
 // bare returns a number without the sign of a percentage or a currency, in a
 // column that holds such.
 func (b boundColumn) bare(text string) (digits, currency string) {
-	switch text = width.Fold.String(text); { // full-width digits, from an Asian keyboard
+	text = width.Fold.String(text) // full-width digits, from an Asian keyboard
+	if b.printed {
+		text = b.unadorned(text)
+	}
+	switch {
 	case strings.HasSuffix(text, "%") && b.inPercent():
 		return strings.TrimSpace(strings.TrimSuffix(text, "%")), ""
 	case b.isPrice():
 		return cutCurrency(text)
 	}
 	return text, ""
+}
+
+// unadorned returns a printed number without a footnote's mark, and without
+// words of its column's heading or names on either side.
+func (b boundColumn) unadorned(text string) string {
+	text = strings.TrimRight(text, "*†‡¹²³⁴ ")
+	digits := strings.TrimFunc(text, func(r rune) bool { return unicode.IsLetter(r) || r == ' ' })
+	before, after, _ := strings.Cut(text, digits)
+	known := words(b.heading)
+	if b.unit.Scale == 1 {
+		known = append(known, words(b.Name+" "+strings.Join(b.Aliases, " "))...)
+	}
+	if digits == "" || b.isPrice() || slices.ContainsFunc(words(before+" "+after), func(word string) bool { return !slices.Contains(known, word) }) {
+		return text
+	}
+	return digits
 }
 
 func (b boundColumn) inPercent() bool {

@@ -19,6 +19,7 @@ type boundColumn struct {
 	index   int
 	heading string
 	unit    Unit
+	printed bool // as in Form
 	derived bool // whether the heading is a synonym or unit that the caller did not list
 }
 
@@ -133,7 +134,7 @@ func (x lexicon) match(l line) (bound []boundColumn, others []string) {
 	}
 	slices.SortStableFunc(found, func(a, b boundColumn) int { return a.index - b.index })
 	for _, b := range found {
-		if b.derived && !b.Numeric && listed[b.Name] {
+		if b.printed = x.Printed; b.derived && !b.Numeric && listed[b.Name] || b.Spare && b.among(bound) >= 0 {
 			others = append(others, b.heading)
 		} else {
 			bound = append(bound, b)
@@ -144,6 +145,11 @@ func (x lexicon) match(l line) (bound []boundColumn, others []string) {
 
 func (c Column) among(bound []boundColumn) int {
 	return slices.IndexFunc(bound, func(b boundColumn) bool { return b.Name == c.Name })
+}
+
+// isNeeded reports whether a table that has some columns must have this one.
+func (c Column) isNeeded(bound []boundColumn) bool {
+	return c.Required || len(c.Unless) > 0 && !slices.ContainsFunc(bound, func(b boundColumn) bool { return slices.Contains(c.Unless, b.Name) })
 }
 
 // score says how like a header a line is.
@@ -166,7 +172,7 @@ func (x lexicon) likeness(l line) (s score) {
 		if found {
 			s.columns++
 		}
-		complete = complete && (found || !c.Required)
+		complete = complete && (found || !c.isNeeded(bound))
 	}
 	if complete && s.columns > 0 {
 		s.columns += len(x.Columns)
@@ -309,8 +315,9 @@ func (x lexicon) checkAbsent(t *Table, header line) (faults []error) {
 		return known
 	})
 	for _, c := range x.Columns {
+		c.Required = c.isNeeded(t.columns)
 		switch i := slices.IndexFunc(unknown, c.resembles); {
-		case c.among(t.columns) >= 0:
+		case c.among(t.columns) >= 0, c.Spare:
 		case i >= 0:
 			if !t.Named(c) || c.Required {
 				faults = append(faults, header.Errorf("column %q is not understood; head it %s and give %s in it, or say that it is so with columns: {%v} (--columns)%s",

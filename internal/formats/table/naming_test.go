@@ -42,8 +42,8 @@ func TestNamedColumns(t *testing.T) {
 		{"Luz,Luz,Precio\n2,2,3", []Naming{bore, price}, `several columns are so headed; give the place of one, such as "column 1"`},
 		{"Luz,Precios\n2,3", []Naming{bore, price}, `which is not among the headings ["Luz" "Precios"]; the nearest is "Precios"`},
 		{"Luz,Precio\n2,3", []Naming{{"diamter_mm", "Luz"}, price}, "the nearest is diameter_mm"},
-		{"Nombre;Diámetro interior (mm);Precio (€/m)\nPVC 90;84,6;9,5", nil,
-			`among ["Nombre" "Diámetro interior (mm)" "Precio (€/m)"]; the nearest heading is "Diámetro interior (mm)"`},
+		{"Naam;Binnendiameter (mm);Prijs (€/m)\nPVC 90;84,6;9,5", nil,
+			`among ["Naam" "Binnendiameter (mm)" "Prijs (€/m)"]; the nearest heading is "Binnendiameter (mm)"`},
 	} {
 		table, err := File{Name: "f", Content: []byte(c.text), Namings: c.namings}.Read(Form{Columns: columns()})
 		if err == nil && figures(table) != c.want || err != nil && !strings.Contains(err.Error(), c.want) {

@@ -1,17 +1,28 @@
 package table
 
 // synonyms returns other words for a column's name, less its unit. None may
-// mean something else in any table: "size" is not here, as it is seldom the bore.
+// mean something else in any table: "size" is not a diameter, as it is seldom the bore.
 func synonyms(stem string) []string {
 	switch stem {
 	case "diameter":
-		return []string{"bore", "dia", "diam", "id", "inner_diameter", "inside_diameter", "internal_diameter", "pipe_diameter"}
+		return append(diameters("inner", "inside", "internal", "int", "interior", "interno", "interieur"),
+			"bore", "dia", "diam", "id", "di", "pipe_diameter", "innendurchmesser", "diametro", "diametre", "durchmesser", "ø")
+	case "outside":
+		return append(diameters("outer", "outside", "external", "ext", "exterior", "externo", "esterno", "exterieur", "nominal_outside", "mean_outside"),
+			"od", "de", "da", "pipe_od", "nominal_od", "mean_od", "average_od", "avg_od", "außendurchmesser", "aussendurchmesser")
+	case "name":
+		return []string{"nombre", "nome", "nom"}
+	case "size":
+		return []string{"pipe_size"}
 	case "nominal":
-		return []string{"nominal_diameter", "nominal_size"}
+		return []string{"nominal_diameter", "nominal_size", "nominal_dia", "diametro_nominal", "diametre_nominal"}
 	case "wall":
-		return []string{"wall_thickness", "thickness"}
+		return []string{
+			"wall_thickness", "thickness", "min_wall", "minimum_wall", "min_wall_thickness", "minimum_wall_thickness", "wall_thickness_min", "wall_thk",
+			"e", "en", "e_min", "wt", "espesor", "espessura", "spessore", "epaisseur", "wanddicke", "wandstarke",
+		}
 	case "cost":
-		return []string{"price", "unit_cost", "unit_price", ""} // a currency's sign alone, as in "$/ft"
+		return []string{"price", "unit_cost", "unit_price", "list_price", "net_price", "precio", "preco", "prezzo", "prix", "preis", ""} // a currency's sign alone, as in "$/ft"
 	case "pressure_class":
 		return []string{"pressure_rating", "rated_pressure"}
 	case "min_pressure":
@@ -48,4 +59,14 @@ func synonyms(stem string) []string {
 		return []string{"downstream_node"}
 	}
 	return nil
+}
+
+// diameters returns the ways to write a diameter with any of some adjectives, before it or after.
+func diameters(adjectives ...string) (names []string) {
+	for _, adjective := range adjectives {
+		for _, noun := range []string{"diameter", "diam", "dia", "d", "diametro", "diametre", "ø"} {
+			names = append(names, adjective+"_"+noun, noun+"_"+adjective)
+		}
+	}
+	return names
 }

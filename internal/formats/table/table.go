@@ -21,6 +21,11 @@ type Column struct {
 	Name string
 	// Required is set if the table must have the column and every row a value in it.
 	Required bool
+	// Unless names other columns. The table must have this one unless it has one of those.
+	Unless []string
+	// Spare is set if it is of use only where it can be read. A second such column, a
+	// heading that only resembles it, and a value that is no number are passed over.
+	Spare bool
 	// Numeric is set if its values are numbers.
 	Numeric bool
 	// Holds says what a value is, for messages: "a price".
@@ -45,6 +50,9 @@ type Form struct {
 	// Remarks is set if a row without a number is a remark, such as a group's
 	// heading or a footnote, and not a fault.
 	Remarks bool
+	// Printed is set if a number may carry a footnote's mark, or a word of its
+	// heading, as "12.50*", "PN 10" and "110 mm" do.
+	Printed bool
 	// Headings, unless nil, head a file that has no header.
 	Headings []string
 	// Translate, unless nil, turns a heading that no column lists into one that
@@ -236,11 +244,14 @@ func (g grid) table(known lexicon) (*Table, error) {
 		t.Preamble = append(t.Preamble, l.remark())
 	}
 	g.body = slices.DeleteFunc(g.body, func(l line) bool {
-		isRemark := known.Remarks && !l.hasNumber(t.columns)
+		if slices.Equal(l.cells, g.header.cells) || known.Remarks && isUnitRow(l) {
+			return true // repeated on each page, or in each of several downloads
+		}
+		isRemark := known.Remarks && (!l.hasNumber(t.columns) || l.isOneLabel())
 		if isRemark {
 			t.Remarks = append(t.Remarks, l.remark())
 		}
-		return isRemark || slices.Equal(l.cells, g.header.cells) // repeated on each page, or in each of several downloads
+		return isRemark
 	})
 	marks := g.marks(t.columns)
 	for _, l := range g.body {
@@ -264,6 +275,11 @@ func (l line) hasNumber(bound []boundColumn) bool {
 		digits, _ := b.bare(l.cell(b.index))
 		return b.Numeric && len(marks{}.readings(digits)) > 0
 	})
+}
+
+// isOneLabel reports whether a line has nothing but one cell with words.
+func (l line) isOneLabel() bool {
+	return l.hasWords() && !slices.ContainsFunc(l.cells[:len(l.cells)-1], func(cell string) bool { return cell != "" })
 }
 
 func (l line) checkNotTotal() error {

@@ -59,7 +59,7 @@ func rates() []Unit {
 
 func prices() []Unit {
 	return slices.Concat(
-		scaled(1, "per_m", "per_metre", "per_meter"), scaled(0.01, "per_100_m"), scaled(0.001, "per_km"),
+		scaled(1, "per_m", "per_metre", "per_meter"), scaled(0.01, "per_100_m"), scaled(0.001, "per_km"), scaled(1.0/6, "per_6_m", "per_6_m_length"),
 		scaled(1/metresPerFoot, "per_ft", "per_foot", "per_lf"), scaled(0.01/metresPerFoot, "per_100_ft"))
 }
 

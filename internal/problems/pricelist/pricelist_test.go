@@ -121,6 +121,7 @@ func TestStarterBoresAgreeWithPublishedCatalogs(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	f.Add(classed + "PVC,63,6,2,59,7\n,,,,0,0")
+	f.Add("PE100\nOD (mm);SDR;Class;€/m\nPN 10\n90;17;;9,5*\n*On request")
 	f.Fuzz(func(t *testing.T, text string) {
 		c, _, err := read(hydraulics.HazenWilliams, text)
 		if err == nil && (!slices.IsSortedFunc(c, func(a, b catalog.Size) int { return compareSizes(Size{Size: a}, Size{Size: b}) }) || c[len(c)-1].DiameterMM <= 0) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qanat-project/qanat/internal/formats"
 	"github.com/qanat-project/qanat/internal/formats/table"
 	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/pipework/catalog"
@@ -27,6 +28,8 @@ const (
 // columns are those of a catalogue that is read under one law.
 type columns struct {
 	diameter, cost, name, material, nominal, class, wall, roughness table.Column
+	// These stand in a list as its maker prints it.
+	outside, size, sdr, classText, description table.Column
 
 	byLaw   [3]table.Column // roughness under each hydraulics.Formula
 	formula hydraulics.Formula
@@ -37,11 +40,18 @@ func newColumns(formula hydraulics.Formula) columns {
 		return table.Column{Name: name, Numeric: true, Holds: source.RoughnessUnder(law).Name}
 	}
 	return columns{
-		diameter: table.Column{Name: "diameter_mm", Required: true, Numeric: true, Holds: "a bore in mm", Aliases: []string{"bore_mm"}},
-		cost:     table.Column{Name: "cost_per_m", Required: true, Numeric: true, Holds: "a price"},
-		name:     table.Column{Name: "name"},
-		material: table.Column{Name: "material"},
-		nominal:  table.Column{Name: "nominal_mm", Numeric: true, Holds: "a nominal size in mm", Aliases: []string{"dn", "dn_mm"}},
+		diameter: table.Column{
+			Name: "diameter_mm", Numeric: true, Holds: "a bore in mm", Aliases: []string{"bore_mm"}, Unless: []string{"outside_mm", "nominal_mm", "size_mm"},
+		},
+		outside:     table.Column{Name: "outside_mm", Numeric: true, Spare: true, Holds: "an outside diameter in mm"},
+		size:        table.Column{Name: "size_mm", Numeric: true, Spare: true, Holds: "a nominal size in mm"},
+		sdr:         table.Column{Name: "sdr", Spare: true, Aliases: []string{"dr"}},
+		classText:   table.Column{Name: "class", Spare: true, Aliases: []string{"pressure_class", "classe", "clase"}},
+		description: table.Column{Name: "description", Spare: true, Aliases: []string{"product", "item", "article", "type", "designation", "descripcion", "bezeichnung"}},
+		cost:        table.Column{Name: "cost_per_m", Required: true, Numeric: true, Holds: "a price"},
+		name:        table.Column{Name: "name"},
+		material:    table.Column{Name: "material"},
+		nominal:     table.Column{Name: "nominal_mm", Numeric: true, Holds: "a nominal size in mm", Aliases: []string{"dn", "dn_mm"}},
 		class: table.Column{
 			Name: "pressure_class_bar", Numeric: true, Holds: "a pressure class in bar", Aliases: []string{"pn", "pn_bar", "class_bar", "pressure_bar"},
 			Hints: []string{"pressure", "class", "rating", "max_pressure", "working_pressure"},
@@ -59,7 +69,9 @@ func newColumns(formula hydraulics.Formula) columns {
 
 func readFile(name string, files kind.Files, formula hydraulics.Formula) (sizes list, notes []string, err error) {
 	c := newColumns(formula)
-	t, err := files.Table(name, append([]table.Column{c.diameter, c.cost, c.name, c.material, c.nominal, c.class, c.wall, c.roughness}, c.byLaw[:]...)...)
+	t, err := files.TableOf(name, table.Form{Remarks: true, Printed: true, Columns: append([]table.Column{
+		c.diameter, c.cost, c.name, c.material, c.nominal, c.class, c.wall, c.roughness, c.outside, c.size, c.sdr, c.classText, c.description,
+	}, c.byLaw[:]...)})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -72,28 +84,59 @@ func readFile(name string, files kind.Files, formula hydraulics.Formula) (sizes 
 	case !t.Has(c.roughness) && slices.ContainsFunc(c.byLaw[:], t.Has):
 		notes = append(notes, t.Header.Notef("the network's head-loss formula needs %s, which the catalogue lacks, so each pipe keeps its own roughness", own.Name))
 	}
-	for _, row := range t.Rows {
-		s, err := c.read(row)
-		if err != nil {
-			return nil, nil, err
-		}
-		if s.DiameterMM > 0 && s.CostPerM == 0 {
-			notes = append(notes, row.Notef("the %v mm size costs nothing", s.DiameterMM))
-		}
-		sizes = append(sizes, s)
+	sizes, rowNotes, err := c.readRows(t)
+	if err != nil {
+		return nil, nil, err
 	}
 	if !slices.ContainsFunc(sizes, func(s Size) bool { return s.DiameterMM > 0 }) {
 		return nil, nil, t.Header.Errorf("the catalogue has no pipe size; add a row with a bore and a price for each one on offer")
 	}
-	return sizes, notes, nil
+	return sizes, append(notes, rowNotes...), nil
 }
 
-func (c columns) read(row table.Row) (Size, error) {
-	s := Size{Place: row.Place, Size: catalog.Size{Material: row.Text(c.material)}}
-	s.DiameterMM, _ = row.Number(c.diameter)
+func (c columns) readRows(t *table.Table) (sizes list, notes []string, err error) {
+	g := groups{remarks: slices.Concat(t.Preamble, t.Remarks)}
+	entries := make([]entry, len(t.Rows))
+	for i, row := range t.Rows {
+		entries[i] = c.entry(row, g.at(row.Line))
+	}
+	notes = c.settleDiameters(t, entries)
+	// A plain table of bores says all in its columns: its title and its names are free text.
+	plain := len(t.Remarks) == 0 && !slices.ContainsFunc(entries, func(e entry) bool { return !e.hasDiameter })
+	if !plain {
+		notes = append(notes, g.report(t)...)
+	}
+	var sources []string
+	err = formats.Each(entries, func(e entry) error {
+		if plain {
+			e.implied = traits{}
+		}
+		bore, from, err := c.bore(e)
+		if err != nil {
+			return err
+		}
+		if from != "" && !slices.Contains(sources, from) {
+			sources = append(sources, from)
+			notes = append(notes, e.Notef("bores are the outside diameter less twice %s: %v mm for %v mm here", from, bore, e.outside))
+		}
+		s, err := c.read(e, bore)
+		if err == nil && s.DiameterMM > 0 && s.CostPerM == 0 {
+			notes = append(notes, e.Notef("the %v mm size costs nothing", s.DiameterMM))
+		}
+		sizes = append(sizes, s)
+		return err
+	})
+	return sizes, notes, err
+}
+
+func (c columns) read(e entry, bore float64) (Size, error) {
+	row, bar := e.Row, e.traits().bar
+	s := Size{Place: row.Place, Size: catalog.Size{Material: e.traits().material, DiameterMM: bore, NominalMM: e.nominal}}
+	if !e.hasDiameter {
+		s.NominalMM = cmp.Or(e.nominal, e.outside)
+	}
 	s.CostPerM, _ = row.Number(c.cost)
-	s.NominalMM, _ = row.Number(c.nominal)
-	bar, hasClass := row.Number(c.class)
+	class := cmp.Or(row.Text(c.class), row.Text(c.classText))
 	roughness, hasRoughness := row.Number(c.roughness)
 	scale := source.RoughnessUnder(c.formula)
 	switch {
@@ -104,30 +147,28 @@ func (c columns) read(row table.Row) (Size, error) {
 	case s.DiameterMM == 0:
 		return Size{Place: row.Place}, nil
 	case s.DiameterMM < narrowestBoreMM || s.DiameterMM > widestBoreMM:
-		return s, row.Errorf("diameter_mm is %s; give a bore from %d to %d mm, or 0 for \"do not build\"", row.Text(c.diameter), narrowestBoreMM, widestBoreMM)
+		return s, row.Errorf("diameter_mm is %s; give a bore from %d to %d mm, or 0 for \"do not build\"", cmp.Or(row.Text(c.diameter), fmt.Sprint(bore)), narrowestBoreMM, widestBoreMM)
 	case hasRoughness && !scale.Usual(roughness):
 		return s, row.Errorf("%s is %s; the network's head-loss formula needs %s, from %g to %g", c.roughness.Name, row.Text(c.roughness), scale.Name, scale.Least, scale.Most)
-	case hasClass && (bar < lowestClassBar || bar > highestClassBar):
+	case bar == 0 && row.Text(c.class) == "" && class != "":
+		return s, row.Errorf("the class is %q; write it with its unit, such as PN 10, 10 bar or 200 psi, or head the column pressure_class_bar, _m, _kpa, _mpa or _psi", class)
+	case (bar != 0 || class != "") && (bar < lowestClassBar || bar > highestClassBar):
 		return s, row.Errorf("the pressure class of %s is read as %.4g bar; give %d to %d bar, or head the column with its unit: pressure_class_m, _kpa, _mpa or _psi",
-			row.Text(c.class), bar, lowestClassBar, highestClassBar)
+			cmp.Or(class, "its name or group"), bar, lowestClassBar, highestClassBar)
 	}
 	s.Roughness, s.ClassM = roughness*scale.Unit, bar*catalog.MetresPerBar
 	s.Name = cmp.Or(row.Text(c.name), tradeName(s, bar))
-	return s, c.checkBore(row, s)
+	return s, c.checkBore(e, s)
 }
 
 // checkBore catches a nominal size in inches, and an outside diameter given as the bore.
-func (c columns) checkBore(row table.Row, s Size) error {
-	if row.Text(c.nominal) == "" {
-		return nil
-	}
-	if s.DiameterMM < leastBoreShare*s.NominalMM || s.DiameterMM > mostBoreShare*s.NominalMM {
-		return row.Errorf("a bore of %v mm does not suit a nominal size of %v mm; give both in mm", s.DiameterMM, s.NominalMM)
-	}
-	material := strings.ToUpper(s.Material)
-	plastic := strings.Contains(material, "PVC") || strings.HasPrefix(material, "PE") || strings.HasSuffix(material, "DPE")
-	if wall, _ := row.Number(c.wall); plastic && wall > 0 && s.DiameterMM == s.NominalMM {
-		return row.Errorf("diameter_mm is the nominal size, which for %s is the outside; give the bore, %.5g mm with this wall", s.Material, s.NominalMM-wall-wall)
+func (c columns) checkBore(e entry, s Size) error {
+	switch {
+	case e.Text(c.nominal) == "":
+	case s.DiameterMM < leastBoreShare*s.NominalMM || s.DiameterMM > mostBoreShare*s.NominalMM:
+		return e.Errorf("a bore of %v mm does not suit a nominal size of %v mm; give both in mm", s.DiameterMM, s.NominalMM)
+	case e.repeatsNominal():
+		return e.Errorf("diameter_mm is the nominal size, which for %s is the outside; give the bore, %.5g mm with this wall", s.Material, s.NominalMM-e.wall-e.wall)
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/embedded"
 	"github.com/qanat-project/qanat/internal/island"
+	"github.com/qanat-project/qanat/internal/pipework"
 	"github.com/qanat-project/qanat/internal/pipework/sizing"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 	networkkind "github.com/qanat-project/qanat/internal/problems/network"
@@ -19,7 +20,7 @@ import (
 type network struct {
 	name, file string
 	spec       *qanatv1.JobSpec
-	task       sizing.Task
+	scheme     *pipework.Scheme
 	problem    *sizing.Problem
 }
 
@@ -52,10 +53,12 @@ func loadNetwork(folder, name string) (n *network, err error) {
 	if err = client.AttachFiles(n.spec, dir); err != nil {
 		return nil, err
 	}
-	if n.task, err = networkkind.ReadTask(terms, kind.FilesOf(n.spec.Files)); err != nil {
+	mains, err := networkkind.ReadSizing(terms, kind.FilesOf(n.spec.Files))
+	if err != nil {
 		return nil, err
 	}
-	n.problem, err = sizing.New(n.task)
+	n.scheme = &mains.Scheme
+	n.problem, err = sizing.New(n.scheme)
 	return n, err
 }
 

@@ -91,7 +91,7 @@ func (b *bench) referee(n *network, result *qanatv1.Result) (float64, error) {
 			return 0, err
 		}
 		least, metres := n.leastMargin(peer, heads)
-		if speed := metres * peer.MaxVelocity(); speed > n.task.Limits.MaxVelocity {
+		if speed := metres * peer.MaxVelocity(); speed > n.scheme.Limits.MaxVelocity {
 			return 0, fmt.Errorf("EPANET finds a velocity of %v m/s", speed)
 		}
 		margin = min(margin, least)
@@ -102,7 +102,7 @@ func (b *bench) referee(n *network, result *qanatv1.Result) (float64, error) {
 
 // leastMargin also returns the metres in the file's unit of length, which a source's head gives away.
 func (n *network) leastMargin(peer *epanet.Project, heads []float64) (margin, metres float64) {
-	nodes, limits := n.task.Network.Nodes, n.task.Limits
+	nodes, limits := n.scheme.Network.Nodes, n.scheme.Limits
 	for _, node := range nodes {
 		if node.Source {
 			metres = node.Head / heads[peer.Node(node.ID)]
@@ -111,7 +111,7 @@ func (n *network) leastMargin(peer *epanet.Project, heads []float64) (margin, me
 	margin = math.Inf(1)
 	for i, node := range nodes {
 		if pressure := metres*heads[peer.Node(node.ID)] - node.Elevation; !node.Source {
-			margin = min(margin, pressure-limits.MinPressure[i], limits.MaxPressure[i]-pressure)
+			margin = min(margin, pressure-n.scheme.Loadings[0].MinPressure[i], limits.MaxPressure[i]-pressure)
 		}
 	}
 	return margin, metres

@@ -59,15 +59,15 @@ func (n *network) goodDesign(ctx context.Context) ([]int, error) {
 	}
 	best, err := island.Unpack(outcome.GetBest())
 	var sizes []int
-	for _, segments := range n.problem.Design(best.Genes) {
-		sizes = append(sizes, segments[0].Option)
+	for pipe, segments := range n.problem.Design(best.Genes).Pipes {
+		sizes = append(sizes, slices.Index(n.scheme.Choices[pipe], segments[0].Option))
 	}
 	return sizes, err
 }
 
 func (n *network) randomDesign(r *rand.Rand) []int {
-	sizes := make([]int, len(n.task.Options))
-	for pipe, options := range n.task.Options {
+	sizes := make([]int, len(n.scheme.Choices))
+	for pipe, options := range n.scheme.Choices {
 		sizes[pipe] = r.IntN(len(options))
 	}
 	return sizes
@@ -75,15 +75,15 @@ func (n *network) randomDesign(r *rand.Rand) []int {
 
 // neighbour changes one to three adjoining pipes of a design by one size each.
 func (n *network) neighbour(r *rand.Rand, design []int) []int {
-	sizes, pipesAt := slices.Clone(design), n.task.Network.PipesAt()
+	sizes, pipesAt := slices.Clone(design), n.scheme.Network.PipesAt()
 	pipe := r.IntN(len(sizes))
 	for range 1 + r.IntN(3) {
 		step := 2*r.IntN(2) - 1
-		if to := design[pipe] + step; to < 0 || to >= len(n.task.Options[pipe]) {
+		if to := design[pipe] + step; to < 0 || to >= len(n.scheme.Choices[pipe]) {
 			step = -step
 		}
 		sizes[pipe] = design[pipe] + step
-		ends := n.task.Network.Pipes[pipe]
+		ends := n.scheme.Network.Pipes[pipe]
 		adjoining := slices.Concat(pipesAt[ends.From], pipesAt[ends.To])
 		pipe = adjoining[r.IntN(len(adjoining))]
 	}
@@ -99,7 +99,7 @@ func (n *network) edits(count int, next func() []int) []edit {
 		for pipe, size := range design {
 			if before == nil || before[pipe] != size {
 				e.pipes, e.sizes = append(e.pipes, pipe), append(e.sizes, size)
-				e.links, e.diameters = append(e.links, int32(pipe+1)), append(e.diameters, 1000*n.task.Options[pipe][size].Diameter)
+				e.links, e.diameters = append(e.links, int32(pipe+1)), append(e.diameters, 1000*n.scheme.Choices[pipe][size].Diameter)
 			}
 		}
 		before = design
@@ -164,7 +164,7 @@ func (n *network) disagreement(solver *hydraulics.Solver, peer *epanet.Project, 
 		if err = errors.Join(err, edits[i].solve(solver)); err != nil {
 			return 0, err
 		}
-		for at, node := range n.task.Network.Nodes {
+		for at, node := range n.scheme.Network.Nodes {
 			most = max(most, math.Abs(heads[peer.Node(node.ID)]-solver.Head(at)))
 		}
 	}

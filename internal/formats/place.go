@@ -23,7 +23,9 @@ func (p Place) String() string {
 
 // Field returns the place of a field below this one, where File is a path in a
 // job file, such as "demand.climate".
-func (p Place) Field(name string) Place { return Place{File: p.File + "." + name} }
+func (p Place) Field(name string) Place {
+	return Place{File: strings.TrimPrefix(p.File+"."+name, ".")}
+}
 
 // Entry returns the place of an entry in a list below this field, counted from zero.
 func (p Place) Entry(list string, i int) Place { return p.Field(fmt.Sprintf("%s[%d]", list, i)) }

@@ -108,15 +108,10 @@ func (s *Solver) Violation() float64 {
 	violation := s.headViolation
 	if s.model.limitsSpeed {
 		for pipe := range s.sizes {
-			violation += s.model.SpeedViolation(pipe, int(s.sizes[pipe]), s.Flow(pipe))
+			violation += s.model.size(pipe, int(s.sizes[pipe])).excess(s.Flow(pipe))
 		}
 	}
 	return violation
-}
-
-// SpeedViolation returns a pipe's part in Solver.Violation, at a size and flow.
-func (m *Model) SpeedViolation(pipe, size int, flow float64) float64 {
-	return m.size(pipe, size).excess(flow)
 }
 
 func (s *size) excess(flow float64) float64 {

@@ -110,18 +110,6 @@ func (m *Model) Loops() int { return len(m.drive) }
 // Effort is a rough count of the arithmetic in one of Newton's iterations.
 func (m *Model) Effort() int { return 10*len(m.links) + 4*m.pattern.Entries() + len(m.products) }
 
-// Loss returns the head lost from a pipe's From to its To, at a size and flow.
-func (m *Model) Loss(pipe, size int, flow float64) float64 {
-	loss, _ := m.size(pipe, size).through(m.network.Pipes[pipe].Passage, flow)
-	return loss
-}
-
-// LossTowards returns the head lost on the way to one end of a pipe, when intake flows to that end.
-func (m *Model) LossTowards(node, pipe, size int, intake float64) float64 {
-	sign := m.network.Pipes[pipe].Towards(node)
-	return float64(sign * m.Loss(pipe, size, sign*intake))
-}
-
 func (m *Model) size(pipe, size int) *size { return &m.sizes[int(m.pipes[pipe].firstSize)+size] }
 
 // passage returns a pipe's passage as seen along compiledPipe.sign.

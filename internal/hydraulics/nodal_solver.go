@@ -68,6 +68,9 @@ func (m *NodalModel) NewSolver() *NodalSolver {
 	for pipe := range m.firstSize {
 		s.SetSize(pipe, 0)
 	}
+	for row := m.pattern.Size(); row < len(m.rows); row++ {
+		s.heads[row] = m.network.Nodes[m.rows[row].node].Head
+	}
 	return s
 }
 
@@ -75,6 +78,13 @@ func (m *NodalModel) NewSolver() *NodalSolver {
 func (s *NodalSolver) SetSize(pipe, size int) {
 	if next := &s.model.sizes[int(s.model.firstSize[pipe])+size]; s.links[pipe].size != next {
 		s.links[pipe].size, s.solved = next, false
+	}
+}
+
+// SetHead changes a source's head. The state is out of date until Solve.
+func (s *NodalSolver) SetHead(source int, head float64) {
+	if row := s.model.rowOf[source]; s.heads[row] != head {
+		s.heads[row], s.solved = head, false
 	}
 }
 
@@ -94,12 +104,8 @@ func (s *NodalSolver) Solve() bool {
 // guess forgets the state.
 func (s *NodalSolver) guess() {
 	m := s.model
-	for row := range m.rows {
-		node := &m.network.Nodes[m.rows[row].node]
-		s.heads[row] = node.Elevation
-		if node.Source {
-			s.heads[row] = node.Head
-		}
+	for row := range m.pattern.Size() {
+		s.heads[row] = m.network.Nodes[m.rows[row].node].Elevation
 	}
 	for link, e := range m.edges {
 		s.set(link, &m.regimes[e.regime])

@@ -91,12 +91,13 @@ func Plan(problem solvers.Problem, settings *qanatv1.SearchSettings) (*qanatv1.S
 }
 
 // patience returns how long an island may go without improving: a second's work,
-// or less where there are few genes and steps are light.
+// or less where there are few genes.
 func patience(problem solvers.Problem) int64 {
-	if landscape, ok := problem.(solvers.Landscape); ok && landscape.Scales().Stretches > 0 {
-		return problem.Pace()
+	perGene := int64(1000)
+	if landscape, ok := problem.(solvers.Landscape); ok && (landscape.Scales().Stretches > 0 || landscape.Scales().LeapChance > 0) {
+		perGene *= 10 // as each of its moves counts for many evaluations
 	}
-	return min(problem.Pace(), 1000*int64(len(problem.Variables())))
+	return min(problem.Pace(), perGene*int64(len(problem.Variables())))
 }
 
 // Check finds the faults in settings that do not depend on the problem.

@@ -46,6 +46,9 @@ func (r Report) verdict() []kind.Fact {
 	designed := !r.Description.Costless && (len(r.searches()) > 0 || result.GetCost() != 0 || result.GetProvenOptimal())
 	given := len(r.searches()) == 0 && !result.GetProvenOptimal() // a design that was priced, and not sought
 	met := kind.Fact{Label: "Feasible", Text: "yes, every limit is met"}
+	if caveat := r.Description.Caveat; caveat != "" {
+		met.Text += ", but " + caveat
+	}
 	switch {
 	case !designed && result.GetFeasible():
 		return nil

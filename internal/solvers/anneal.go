@@ -19,6 +19,9 @@ type Scales struct {
 	// Stretches, if not zero, is the length of every cycle, for a landscape
 	// whose steps are too heavy for cycles that grow with its genes.
 	Stretches int64
+	// LeapChance, if not zero, is the chance that a child leaps, for a landscape
+	// with genes that only leaps can change.
+	LeapChance float64
 }
 
 // Walker stands on one candidate and moves to nearby ones. Methods that return
@@ -95,4 +98,16 @@ func (w *Walk) advance(run *Run) {
 	w.Penalty *= factor
 	w.Temperature *= w.Cooling
 	w.Stretches--
+}
+
+// Anneal is simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) for a
+// search that runs at one go. It calls try so many times, while the temperature
+// falls from hot to nothing. try makes a move, and keeps it if the cost rises by
+// no more than the allowance. That is exponentially distributed, so a rise Δ is
+// kept with the chance exp(−Δ / temperature).
+func Anneal(r *Rand, tries int, hot float64, try func(count int, allowance float64)) {
+	for count := range tries {
+		left := float64(tries-1-count) / float64(tries)
+		try(count, float64(hot*left*left*r.Exponential()))
+	}
 }

@@ -81,7 +81,7 @@ func (m Memetic) conceive(run *Run, p *Population) Member {
 		}
 	}
 	run.Evaluations += walker.Place(child)
-	if r.Chance(leapChance) {
+	if r.Chance(cmp.Or(run.landscape.Scales().LeapChance, leapChance)) {
 		run.Evaluations += walker.Leap(r)
 	}
 	vary := func(control, least, most float64) float64 {

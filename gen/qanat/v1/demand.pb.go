@@ -1080,7 +1080,9 @@ type OutletSet struct {
 	// How long just these run, as a mean over the days of a rotation.
 	HoursPerDay float64 `protobuf:"fixed64,3,opt,name=hours_per_day,json=hoursPerDay,proto3" json:"hours_per_day,omitempty"`
 	// Their flow in all.
-	FlowLps       float64 `protobuf:"fixed64,4,opt,name=flow_lps,json=flowLps,proto3" json:"flow_lps,omitempty"`
+	FlowLps float64 `protobuf:"fixed64,4,opt,name=flow_lps,json=flowLps,proto3" json:"flow_lps,omitempty"`
+	// The times of day at which just these run, such as "06:00-10:00". Shifts that have only names have none.
+	Turns         []string `protobuf:"bytes,5,rep,name=turns,proto3" json:"turns,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1141,6 +1143,13 @@ func (x *OutletSet) GetFlowLps() float64 {
 		return x.FlowLps
 	}
 	return 0
+}
+
+func (x *OutletSet) GetTurns() []string {
+	if x != nil {
+		return x.Turns
+	}
+	return nil
 }
 
 // The water that the outlets with an area save against surface irrigation of the same crops.
@@ -1342,12 +1351,13 @@ const file_qanat_v1_demand_proto_rawDesc = "" +
 	"\x13_crop_et_mm_per_dayB\x14\n" +
 	"\x12_leaching_fractionB\x13\n" +
 	"\x11_gross_mm_per_dayB\x14\n" +
-	"\x12_needed_m3_per_day\"x\n" +
+	"\x12_needed_m3_per_day\"\x8e\x01\n" +
 	"\tOutletSet\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aoutlets\x18\x02 \x03(\x05R\aoutlets\x12\"\n" +
 	"\rhours_per_day\x18\x03 \x01(\x01R\vhoursPerDay\x12\x19\n" +
-	"\bflow_lps\x18\x04 \x01(\x01R\aflowLps\"\xae\x01\n" +
+	"\bflow_lps\x18\x04 \x01(\x01R\aflowLps\x12\x14\n" +
+	"\x05turns\x18\x05 \x03(\tR\x05turns\"\xae\x01\n" +
 	"\vWaterSaving\x12-\n" +
 	"\x12surface_efficiency\x18\x01 \x01(\x01R\x11surfaceEfficiency\x12+\n" +
 	"\x12surface_m3_per_day\x18\x02 \x01(\x01R\x0fsurfaceM3PerDay\x12'\n" +

@@ -26,7 +26,7 @@ const (
 // pipe of the mains, and each pump's head in each shift.
 type District struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The mains: pipes, junctions and sources only. Their demands are not used.
+	// The mains. The demands of their junctions are not used.
 	Network *NetworkSource `protobuf:"bytes,1,opt,name=network,proto3" json:"network,omitempty"`
 	// A table of pipe sizes for the mains, as in NetworkSizing.
 	Catalog string `protobuf:"bytes,2,opt,name=catalog,proto3" json:"catalog,omitempty"`
@@ -57,7 +57,19 @@ type District struct {
 	// A table of more blocks, with the columns id, farm, node and system, and
 	// optionally crop, area_ha, volume_m3_per_day, length_m, slope_along,
 	// slope_across, subunits, flow_lps, pressure_m and shift.
-	BlockTable    string `protobuf:"bytes,15,opt,name=block_table,json=blockTable,proto3" json:"block_table,omitempty"`
+	BlockTable string `protobuf:"bytes,15,opt,name=block_table,json=blockTable,proto3" json:"block_table,omitempty"`
+	// The pipes to size. When empty, every pipe that no other list names.
+	SizedPipes []string `protobuf:"bytes,16,rep,name=sized_pipes,json=sizedPipes,proto3" json:"sized_pipes,omitempty"`
+	// Existing pipes beside which a new one may be laid.
+	ParallelPipes []string `protobuf:"bytes,17,rep,name=parallel_pipes,json=parallelPipes,proto3" json:"parallel_pipes,omitempty"`
+	// Existing pipes that may stay, at no cost, or be replaced.
+	ReplaceablePipes []string `protobuf:"bytes,18,rep,name=replaceable_pipes,json=replaceablePipes,proto3" json:"replaceable_pipes,omitempty"`
+	// Whether a line may be split between two sizes.
+	AllowSplit bool `protobuf:"varint,19,opt,name=allow_split,json=allowSplit,proto3" json:"allow_split,omitempty"`
+	// Whether no pipe may be wider than the one that feeds it. Only for branched mains.
+	Taper bool `protobuf:"varint,20,opt,name=taper,proto3" json:"taper,omitempty"`
+	// Mains that you have already designed, to price, check and compare with.
+	GivenDesign   *GivenDesign `protobuf:"bytes,21,opt,name=given_design,json=givenDesign,proto3" json:"given_design,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -197,6 +209,48 @@ func (x *District) GetBlockTable() string {
 	return ""
 }
 
+func (x *District) GetSizedPipes() []string {
+	if x != nil {
+		return x.SizedPipes
+	}
+	return nil
+}
+
+func (x *District) GetParallelPipes() []string {
+	if x != nil {
+		return x.ParallelPipes
+	}
+	return nil
+}
+
+func (x *District) GetReplaceablePipes() []string {
+	if x != nil {
+		return x.ReplaceablePipes
+	}
+	return nil
+}
+
+func (x *District) GetAllowSplit() bool {
+	if x != nil {
+		return x.AllowSplit
+	}
+	return false
+}
+
+func (x *District) GetTaper() bool {
+	if x != nil {
+		return x.Taper
+	}
+	return false
+}
+
+func (x *District) GetGivenDesign() *GivenDesign {
+	if x != nil {
+		return x.GivenDesign
+	}
+	return nil
+}
+
 // The limits on a district's mains.
 type DistrictLimits struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -206,8 +260,17 @@ type DistrictLimits struct {
 	MaxVelocityMps *float64 `protobuf:"fixed64,2,opt,name=max_velocity_mps,json=maxVelocityMps,proto3,oneof" json:"max_velocity_mps,omitempty"`
 	// What a pipe's pressure class must cover over and above its highest steady pressure.
 	SurgeAllowanceM float64 `protobuf:"fixed64,3,opt,name=surge_allowance_m,json=surgeAllowanceM,proto3" json:"surge_allowance_m,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// The greatest pressure at every junction.
+	MaxPressureM *float64 `protobuf:"fixed64,4,opt,name=max_pressure_m,json=maxPressureM,proto3,oneof" json:"max_pressure_m,omitempty"`
+	// The greatest loss to friction in every pipe.
+	MaxLossMPerKm *float64 `protobuf:"fixed64,5,opt,name=max_loss_m_per_km,json=maxLossMPerKm,proto3,oneof" json:"max_loss_m_per_km,omitempty"`
+	// A table with the columns node, min_pressure_m and max_pressure_m. Its
+	// values replace the overall ones; an empty cell leaves them.
+	ByNode string `protobuf:"bytes,6,opt,name=by_node,json=byNode,proto3" json:"by_node,omitempty"`
+	// Limits by node, given here in place of a table or besides it.
+	Nodes         []*NodeLimits `protobuf:"bytes,7,rep,name=nodes,proto3" json:"nodes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *DistrictLimits) Reset() {
@@ -261,7 +324,35 @@ func (x *DistrictLimits) GetSurgeAllowanceM() float64 {
 	return 0
 }
 
-// The terms of a source of the network.
+func (x *DistrictLimits) GetMaxPressureM() float64 {
+	if x != nil && x.MaxPressureM != nil {
+		return *x.MaxPressureM
+	}
+	return 0
+}
+
+func (x *DistrictLimits) GetMaxLossMPerKm() float64 {
+	if x != nil && x.MaxLossMPerKm != nil {
+		return *x.MaxLossMPerKm
+	}
+	return 0
+}
+
+func (x *DistrictLimits) GetByNode() string {
+	if x != nil {
+		return x.ByNode
+	}
+	return ""
+}
+
+func (x *DistrictLimits) GetNodes() []*NodeLimits {
+	if x != nil {
+		return x.Nodes
+	}
+	return nil
+}
+
+// The same as Source, key for key, under the name that a district has for it.
 type DistrictSource struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Its node.
@@ -325,7 +416,7 @@ func (x *DistrictSource) GetPump() *DistrictPump {
 	return nil
 }
 
-// A pump whose head is chosen for each shift.
+// The same as Station, key for key, under the name that a district has for it.
 type DistrictPump struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Of pump and motor together, as a fraction.
@@ -335,7 +426,13 @@ type DistrictPump struct {
 	// The part of its price that does not depend on the duty.
 	FixedCost float64 `protobuf:"fixed64,3,opt,name=fixed_cost,json=fixedCost,proto3" json:"fixed_cost,omitempty"`
 	// The greatest head that it may be given. The default is 300.
-	MaxHeadM      *float64 `protobuf:"fixed64,4,opt,name=max_head_m,json=maxHeadM,proto3,oneof" json:"max_head_m,omitempty"`
+	MaxHeadM *float64 `protobuf:"fixed64,4,opt,name=max_head_m,json=maxHeadM,proto3,oneof" json:"max_head_m,omitempty"`
+	// Whether each shift or period gets just the head that it needs. If not, all get
+	// the highest. The default is true.
+	VariableSpeed *bool `protobuf:"varint,5,opt,name=variable_speed,json=variableSpeed,proto3,oneof" json:"variable_speed,omitempty"`
+	// Its head at no flow over its greatest working head, for the pipes' classes.
+	// The default is 1: a pump that is held to its pressure.
+	ShutOffRatio  *float64 `protobuf:"fixed64,6,opt,name=shut_off_ratio,json=shutOffRatio,proto3,oneof" json:"shut_off_ratio,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -394,6 +491,20 @@ func (x *DistrictPump) GetFixedCost() float64 {
 func (x *DistrictPump) GetMaxHeadM() float64 {
 	if x != nil && x.MaxHeadM != nil {
 		return *x.MaxHeadM
+	}
+	return 0
+}
+
+func (x *DistrictPump) GetVariableSpeed() bool {
+	if x != nil && x.VariableSpeed != nil {
+		return *x.VariableSpeed
+	}
+	return false
+}
+
+func (x *DistrictPump) GetShutOffRatio() float64 {
+	if x != nil && x.ShutOffRatio != nil {
+		return *x.ShutOffRatio
 	}
 	return 0
 }
@@ -462,12 +573,12 @@ func (x *DistrictDay) GetStartsAt() string {
 	return ""
 }
 
-// What energy costs over a scheme's life, in the catalogue's currency.
+// The same as Economics, key for key, under the name that a district has for it.
 type DistrictEconomics struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The price of energy at any time that no entry of tariffs covers.
 	TariffPerKwh *float64 `protobuf:"fixed64,1,opt,name=tariff_per_kwh,json=tariffPerKwh,proto3,oneof" json:"tariff_per_kwh,omitempty"`
-	// Prices by time of day. A shift pays their mean over its hours.
+	// Prices by time of day. Energy is paid for at the hours in which it is used.
 	Tariffs []*DistrictTariff `protobuf:"bytes,2,rep,name=tariffs,proto3" json:"tariffs,omitempty"`
 	// A year's water, as a number of design days.
 	DaysPerYear float64 `protobuf:"fixed64,3,opt,name=days_per_year,json=daysPerYear,proto3" json:"days_per_year,omitempty"`
@@ -553,7 +664,7 @@ func (x *DistrictEconomics) GetTariffGrowthRate() float64 {
 	return 0
 }
 
-// The price of energy in a part of the day.
+// The same as Tariff, key for key, under the name that a district has for it.
 type DistrictTariff struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The part, such as "8-12" or "22:00-06:00".
@@ -1388,7 +1499,7 @@ var File_qanat_v1_district_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_district_proto_rawDesc = "" +
 	"\n" +
-	"\x17qanat/v1/district.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x15qanat/v1/demand.proto\x1a\x13qanat/v1/file.proto\x1a\x1dqanat/v1/network_source.proto\"\xc1\x05\n" +
+	"\x17qanat/v1/district.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x15qanat/v1/demand.proto\x1a\x13qanat/v1/file.proto\x1a\x16qanat/v1/network.proto\x1a\x1dqanat/v1/network_source.proto\"\xa7\a\n" +
 	"\bDistrict\x129\n" +
 	"\anetwork\x18\x01 \x01(\v2\x17.qanat.v1.NetworkSourceB\x06\xbaH\x03\xc8\x01\x01R\anetwork\x12$\n" +
 	"\acatalog\x18\x02 \x01(\tB\n" +
@@ -1408,18 +1519,32 @@ const file_qanat_v1_district_proto_rawDesc = "" +
 	"farm_table\x18\r \x01(\tB\x04\xc8\xf3\x18\x01R\tfarmTable\x12/\n" +
 	"\x06blocks\x18\x0e \x03(\v2\x17.qanat.v1.DistrictBlockR\x06blocks\x12%\n" +
 	"\vblock_table\x18\x0f \x01(\tB\x04\xc8\xf3\x18\x01R\n" +
-	"blockTable\"\xea\x01\n" +
+	"blockTable\x12\x1f\n" +
+	"\vsized_pipes\x18\x10 \x03(\tR\n" +
+	"sizedPipes\x12%\n" +
+	"\x0eparallel_pipes\x18\x11 \x03(\tR\rparallelPipes\x12+\n" +
+	"\x11replaceable_pipes\x18\x12 \x03(\tR\x10replaceablePipes\x12\x1f\n" +
+	"\vallow_split\x18\x13 \x01(\bR\n" +
+	"allowSplit\x12\x14\n" +
+	"\x05taper\x18\x14 \x01(\bR\x05taper\x128\n" +
+	"\fgiven_design\x18\x15 \x01(\v2\x15.qanat.v1.GivenDesignR\vgivenDesign\"\xd3\x03\n" +
 	"\x0eDistrictLimits\x12=\n" +
 	"\x0emin_pressure_m\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x88\xc3@)\x00\x00\x00\x00\x00\x88\xc3\xc0R\fminPressureM\x12?\n" +
 	"\x10max_velocity_mps\x18\x02 \x01(\x01B\x10\xbaH\r\x12\v@\x01!\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\x0emaxVelocityMps\x88\x01\x01\x12C\n" +
-	"\x11surge_allowance_m\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x88\xc3@)\x00\x00\x00\x00\x00\x00\x00\x00R\x0fsurgeAllowanceMB\x13\n" +
-	"\x11_max_velocity_mps\"\xa2\x01\n" +
+	"\x11surge_allowance_m\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x88\xc3@)\x00\x00\x00\x00\x00\x00\x00\x00R\x0fsurgeAllowanceM\x122\n" +
+	"\x0emax_pressure_m\x18\x04 \x01(\x01B\a\xbaH\x04\x12\x02@\x01H\x01R\fmaxPressureM\x88\x01\x01\x12?\n" +
+	"\x11max_loss_m_per_km\x18\x05 \x01(\x01B\x10\xbaH\r\x12\v@\x01!\x00\x00\x00\x00\x00\x00\x00\x00H\x02R\rmaxLossMPerKm\x88\x01\x01\x12\x1d\n" +
+	"\aby_node\x18\x06 \x01(\tB\x04\xc8\xf3\x18\x01R\x06byNode\x12*\n" +
+	"\x05nodes\x18\a \x03(\v2\x14.qanat.v1.NodeLimitsR\x05nodesB\x13\n" +
+	"\x11_max_velocity_mpsB\x11\n" +
+	"\x0f_max_pressure_mB\x14\n" +
+	"\x12_max_loss_m_per_km\"\xa2\x01\n" +
 	"\x0eDistrictSource\x12\x1a\n" +
 	"\x04node\x18\x01 \x01(\tB\x06\xbaH\x03\xc8\x01\x01R\x04node\x127\n" +
 	"\fmax_flow_lps\x18\x02 \x01(\x01B\x10\xbaH\r\x12\v@\x01!\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\n" +
 	"maxFlowLps\x88\x01\x01\x12*\n" +
 	"\x04pump\x18\x03 \x01(\v2\x16.qanat.v1.DistrictPumpR\x04pumpB\x0f\n" +
-	"\r_max_flow_lps\"\x83\x02\n" +
+	"\r_max_flow_lps\"\x99\x03\n" +
 	"\fDistrictPump\x127\n" +
 	"\n" +
 	"efficiency\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\xf0?)\x9a\x99\x99\x99\x99\x99\xa9?R\n" +
@@ -1428,8 +1553,12 @@ const file_qanat_v1_district_proto_rawDesc = "" +
 	"\n" +
 	"fixed_cost\x18\x03 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x004&\xf5k\fC)\x00\x00\x00\x00\x00\x00\x00\x00R\tfixedCost\x12:\n" +
 	"\n" +
-	"max_head_m\x18\x04 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x88\xc3@!\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\bmaxHeadM\x88\x01\x01B\r\n" +
-	"\v_max_head_m\"|\n" +
+	"max_head_m\x18\x04 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x88\xc3@!\x00\x00\x00\x00\x00\x00\x00\x00H\x00R\bmaxHeadM\x88\x01\x01\x12*\n" +
+	"\x0evariable_speed\x18\x05 \x01(\bH\x01R\rvariableSpeed\x88\x01\x01\x12B\n" +
+	"\x0eshut_off_ratio\x18\x06 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x00\b@)\x00\x00\x00\x00\x00\x00\xf0?H\x02R\fshutOffRatio\x88\x01\x01B\r\n" +
+	"\v_max_head_mB\x11\n" +
+	"\x0f_variable_speedB\x11\n" +
+	"\x0f_shut_off_ratio\"|\n" +
 	"\vDistrictDay\x12-\n" +
 	"\x05hours\x18\x01 \x01(\x01B\x17\xbaH\x14\x12\x12\x19\x00\x00\x00\x00\x00\x008@)\x9a\x99\x99\x99\x99\x99\xb9?R\x05hours\x12!\n" +
 	"\x06shifts\x18\x02 \x01(\x05B\t\xbaH\x06\x1a\x04\x18\x18(\x01R\x06shifts\x12\x1b\n" +
@@ -1564,6 +1693,8 @@ var file_qanat_v1_district_proto_goTypes = []any{
 	(*NetworkSource)(nil),     // 15: qanat.v1.NetworkSource
 	(*Climate)(nil),           // 16: qanat.v1.Climate
 	(*Crop)(nil),              // 17: qanat.v1.Crop
+	(*GivenDesign)(nil),       // 18: qanat.v1.GivenDesign
+	(*NodeLimits)(nil),        // 19: qanat.v1.NodeLimits
 }
 var file_qanat_v1_district_proto_depIdxs = []int32{
 	15, // 0: qanat.v1.District.network:type_name -> qanat.v1.NetworkSource
@@ -1576,19 +1707,21 @@ var file_qanat_v1_district_proto_depIdxs = []int32{
 	7,  // 7: qanat.v1.District.systems:type_name -> qanat.v1.DistrictSystem
 	13, // 8: qanat.v1.District.farms:type_name -> qanat.v1.DistrictFarm
 	14, // 9: qanat.v1.District.blocks:type_name -> qanat.v1.DistrictBlock
-	3,  // 10: qanat.v1.DistrictSource.pump:type_name -> qanat.v1.DistrictPump
-	6,  // 11: qanat.v1.DistrictEconomics.tariffs:type_name -> qanat.v1.DistrictTariff
-	9,  // 12: qanat.v1.DistrictSystem.drip:type_name -> qanat.v1.DistrictDrip
-	10, // 13: qanat.v1.DistrictSystem.sprinkler:type_name -> qanat.v1.DistrictSprinkler
-	11, // 14: qanat.v1.DistrictSystem.pivot:type_name -> qanat.v1.DistrictPivot
-	12, // 15: qanat.v1.DistrictSystem.hydrant:type_name -> qanat.v1.DistrictHydrant
-	8,  // 16: qanat.v1.DistrictDrip.subunits:type_name -> qanat.v1.DistrictSubunits
-	8,  // 17: qanat.v1.DistrictSprinkler.subunits:type_name -> qanat.v1.DistrictSubunits
-	18, // [18:18] is the sub-list for method output_type
-	18, // [18:18] is the sub-list for method input_type
-	18, // [18:18] is the sub-list for extension type_name
-	18, // [18:18] is the sub-list for extension extendee
-	0,  // [0:18] is the sub-list for field type_name
+	18, // 10: qanat.v1.District.given_design:type_name -> qanat.v1.GivenDesign
+	19, // 11: qanat.v1.DistrictLimits.nodes:type_name -> qanat.v1.NodeLimits
+	3,  // 12: qanat.v1.DistrictSource.pump:type_name -> qanat.v1.DistrictPump
+	6,  // 13: qanat.v1.DistrictEconomics.tariffs:type_name -> qanat.v1.DistrictTariff
+	9,  // 14: qanat.v1.DistrictSystem.drip:type_name -> qanat.v1.DistrictDrip
+	10, // 15: qanat.v1.DistrictSystem.sprinkler:type_name -> qanat.v1.DistrictSprinkler
+	11, // 16: qanat.v1.DistrictSystem.pivot:type_name -> qanat.v1.DistrictPivot
+	12, // 17: qanat.v1.DistrictSystem.hydrant:type_name -> qanat.v1.DistrictHydrant
+	8,  // 18: qanat.v1.DistrictDrip.subunits:type_name -> qanat.v1.DistrictSubunits
+	8,  // 19: qanat.v1.DistrictSprinkler.subunits:type_name -> qanat.v1.DistrictSubunits
+	20, // [20:20] is the sub-list for method output_type
+	20, // [20:20] is the sub-list for method input_type
+	20, // [20:20] is the sub-list for extension type_name
+	20, // [20:20] is the sub-list for extension extendee
+	0,  // [0:20] is the sub-list for field type_name
 }
 
 func init() { file_qanat_v1_district_proto_init() }
@@ -1598,6 +1731,7 @@ func file_qanat_v1_district_proto_init() {
 	}
 	file_qanat_v1_demand_proto_init()
 	file_qanat_v1_file_proto_init()
+	file_qanat_v1_network_proto_init()
 	file_qanat_v1_network_source_proto_init()
 	file_qanat_v1_district_proto_msgTypes[1].OneofWrappers = []any{}
 	file_qanat_v1_district_proto_msgTypes[2].OneofWrappers = []any{}

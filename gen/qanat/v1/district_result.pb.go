@@ -47,7 +47,9 @@ type DistrictResult struct {
 	// The mains, with a loading for each shift.
 	Mains *NetworkResult `protobuf:"bytes,10,opt,name=mains,proto3" json:"mains,omitempty"`
 	// The design ETo. Absent if the job has no climate.
-	Eto           *DesignEto `protobuf:"bytes,11,opt,name=eto,proto3" json:"eto,omitempty"`
+	Eto *DesignEto `protobuf:"bytes,11,opt,name=eto,proto3" json:"eto,omitempty"`
+	// The job's given mains, with the same blocks. Its cost is that of the whole district.
+	GivenDesign   *DistrictBaseline `protobuf:"bytes,12,opt,name=given_design,json=givenDesign,proto3" json:"given_design,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -160,6 +162,13 @@ func (x *DistrictResult) GetEto() *DesignEto {
 	return nil
 }
 
+func (x *DistrictResult) GetGivenDesign() *DistrictBaseline {
+	if x != nil {
+		return x.GivenDesign
+	}
+	return nil
+}
+
 // The parts of the cost of a district or a farm.
 type DistrictCosts struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -253,8 +262,10 @@ type DistrictBaseline struct {
 	Saving float64 `protobuf:"fixed64,3,opt,name=saving,proto3" json:"saving,omitempty"`
 	// The saving as a fraction of its cost. Absent if it costs nothing.
 	SavingFraction *float64 `protobuf:"fixed64,4,opt,name=saving_fraction,json=savingFraction,proto3,oneof" json:"saving_fraction,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// For a given design, the limits of the mains and the sources that it misses.
+	Misses        []*LimitCheck `protobuf:"bytes,5,rep,name=misses,proto3" json:"misses,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *DistrictBaseline) Reset() {
@@ -313,6 +324,13 @@ func (x *DistrictBaseline) GetSavingFraction() float64 {
 		return *x.SavingFraction
 	}
 	return 0
+}
+
+func (x *DistrictBaseline) GetMisses() []*LimitCheck {
+	if x != nil {
+		return x.Misses
+	}
+	return nil
 }
 
 // A shift of the day.
@@ -592,7 +610,7 @@ type DistrictBlockResult struct {
 	LastShift int32 `protobuf:"varint,8,opt,name=last_shift,json=lastShift,proto3" json:"last_shift,omitempty"`
 	// When it is open, such as "22:00-23:40": for the same time in each of its shifts.
 	Turns []string `protobuf:"bytes,9,rep,name=turns,proto3" json:"turns,omitempty"`
-	// The source that feeds it or, where loops join several, the nearest.
+	// The source that holds its head or, where loops join several, the nearest.
 	Source string `protobuf:"bytes,10,opt,name=source,proto3" json:"source,omitempty"`
 	// How long it runs.
 	HoursPerDay float64 `protobuf:"fixed64,11,opt,name=hours_per_day,json=hoursPerDay,proto3" json:"hours_per_day,omitempty"`
@@ -1079,7 +1097,7 @@ var File_qanat_v1_district_result_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_district_result_proto_rawDesc = "" +
 	"\n" +
-	"\x1eqanat/v1/district_result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\x1a\x1dqanat/v1/network_result.proto\"\xb3\x04\n" +
+	"\x1eqanat/v1/district_result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\x1a\x1dqanat/v1/network_result.proto\"\xf2\x04\n" +
 	"\x0eDistrictResult\x12-\n" +
 	"\x05costs\x18\x01 \x01(\v2\x17.qanat.v1.DistrictCostsR\x05costs\x12;\n" +
 	"\vby_velocity\x18\x02 \x01(\v2\x1a.qanat.v1.DistrictBaselineR\n" +
@@ -1093,18 +1111,20 @@ const file_qanat_v1_district_result_proto_rawDesc = "" +
 	"\x0fblock_materials\x18\t \x03(\v2\x1a.qanat.v1.DistrictMaterialR\x0eblockMaterials\x12-\n" +
 	"\x05mains\x18\n" +
 	" \x01(\v2\x17.qanat.v1.NetworkResultR\x05mains\x12%\n" +
-	"\x03eto\x18\v \x01(\v2\x13.qanat.v1.DesignEtoR\x03eto\"\x8e\x01\n" +
+	"\x03eto\x18\v \x01(\v2\x13.qanat.v1.DesignEtoR\x03eto\x12=\n" +
+	"\fgiven_design\x18\f \x01(\v2\x1a.qanat.v1.DistrictBaselineR\vgivenDesign\"\x8e\x01\n" +
 	"\rDistrictCosts\x12\x16\n" +
 	"\x06blocks\x18\x01 \x01(\x01R\x06blocks\x12\x14\n" +
 	"\x05mains\x18\x02 \x01(\x01R\x05mains\x12!\n" +
 	"\fpump_capital\x18\x03 \x01(\x01R\vpumpCapital\x12\x16\n" +
 	"\x06energy\x18\x04 \x01(\x01R\x06energy\x12\x14\n" +
-	"\x05total\x18\x05 \x01(\x01R\x05total\"\xb7\x01\n" +
+	"\x05total\x18\x05 \x01(\x01R\x05total\"\xe5\x01\n" +
 	"\x10DistrictBaseline\x12-\n" +
 	"\x05costs\x18\x01 \x01(\v2\x17.qanat.v1.DistrictCostsR\x05costs\x12\x1a\n" +
 	"\bfeasible\x18\x02 \x01(\bR\bfeasible\x12\x16\n" +
 	"\x06saving\x18\x03 \x01(\x01R\x06saving\x12,\n" +
-	"\x0fsaving_fraction\x18\x04 \x01(\x01H\x00R\x0esavingFraction\x88\x01\x01B\x12\n" +
+	"\x0fsaving_fraction\x18\x04 \x01(\x01H\x00R\x0esavingFraction\x88\x01\x01\x12,\n" +
+	"\x06misses\x18\x05 \x03(\v2\x14.qanat.v1.LimitCheckR\x06missesB\x12\n" +
 	"\x10_saving_fraction\"\xec\x01\n" +
 	"\x13DistrictShiftResult\x12\x1b\n" +
 	"\tstarts_at\x18\x01 \x01(\tR\bstartsAt\x12\x17\n" +
@@ -1215,6 +1235,7 @@ var file_qanat_v1_district_result_proto_goTypes = []any{
 	(*PumpResult)(nil),            // 9: qanat.v1.PumpResult
 	(*NetworkResult)(nil),         // 10: qanat.v1.NetworkResult
 	(*DesignEto)(nil),             // 11: qanat.v1.DesignEto
+	(*LimitCheck)(nil),            // 12: qanat.v1.LimitCheck
 }
 var file_qanat_v1_district_result_proto_depIdxs = []int32{
 	1,  // 0: qanat.v1.DistrictResult.costs:type_name -> qanat.v1.DistrictCosts
@@ -1227,15 +1248,17 @@ var file_qanat_v1_district_result_proto_depIdxs = []int32{
 	8,  // 7: qanat.v1.DistrictResult.block_materials:type_name -> qanat.v1.DistrictMaterial
 	10, // 8: qanat.v1.DistrictResult.mains:type_name -> qanat.v1.NetworkResult
 	11, // 9: qanat.v1.DistrictResult.eto:type_name -> qanat.v1.DesignEto
-	1,  // 10: qanat.v1.DistrictBaseline.costs:type_name -> qanat.v1.DistrictCosts
-	4,  // 11: qanat.v1.DistrictShiftResult.duties:type_name -> qanat.v1.DistrictDuty
-	1,  // 12: qanat.v1.DistrictFarmResult.costs:type_name -> qanat.v1.DistrictCosts
-	7,  // 13: qanat.v1.DistrictBlockResult.subunits:type_name -> qanat.v1.DistrictSubunitResult
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	2,  // 10: qanat.v1.DistrictResult.given_design:type_name -> qanat.v1.DistrictBaseline
+	1,  // 11: qanat.v1.DistrictBaseline.costs:type_name -> qanat.v1.DistrictCosts
+	12, // 12: qanat.v1.DistrictBaseline.misses:type_name -> qanat.v1.LimitCheck
+	4,  // 13: qanat.v1.DistrictShiftResult.duties:type_name -> qanat.v1.DistrictDuty
+	1,  // 14: qanat.v1.DistrictFarmResult.costs:type_name -> qanat.v1.DistrictCosts
+	7,  // 15: qanat.v1.DistrictBlockResult.subunits:type_name -> qanat.v1.DistrictSubunitResult
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_qanat_v1_district_result_proto_init() }

@@ -100,7 +100,7 @@ type NetworkSizing struct {
 	ParallelPipes []string `protobuf:"bytes,6,rep,name=parallel_pipes,json=parallelPipes,proto3" json:"parallel_pipes,omitempty"`
 	// Whether the search also starts from the diameters in the network's file.
 	StartFromFile bool `protobuf:"varint,7,opt,name=start_from_file,json=startFromFile,proto3" json:"start_from_file,omitempty"`
-	// Whether a line may be split between two sizes. Only for branched networks.
+	// Whether a line may be split between two sizes.
 	AllowSplit bool `protobuf:"varint,8,opt,name=allow_split,json=allowSplit,proto3" json:"allow_split,omitempty"`
 	// Existing pipes that may stay, at no cost, or be replaced.
 	ReplaceablePipes []string `protobuf:"bytes,9,rep,name=replaceable_pipes,json=replaceablePipes,proto3" json:"replaceable_pipes,omitempty"`
@@ -111,14 +111,23 @@ type NetworkSizing struct {
 	Irrigation *Irrigation `protobuf:"bytes,11,opt,name=irrigation,proto3" json:"irrigation,omitempty"`
 	// Hydrants that farmers open when they please. Only for branched networks.
 	OnDemand *OnDemand `protobuf:"bytes,12,opt,name=on_demand,json=onDemand,proto3" json:"on_demand,omitempty"`
-	// A pump at the source, whose head is chosen with the pipes.
+	// The same as sources with one pump, and economics, for a network with one source.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/network.proto.
 	Pump *PumpStation `protobuf:"bytes,13,opt,name=pump,proto3" json:"pump,omitempty"`
 	// Constants of the Hazen-Williams formula, in place of EPANET's.
 	HazenWilliams *HazenWilliamsConstants `protobuf:"bytes,14,opt,name=hazen_williams,json=hazenWilliams,proto3" json:"hazen_williams,omitempty"`
 	// A design that you already have, to price, check and compare with.
 	GivenDesign *GivenDesign `protobuf:"bytes,15,opt,name=given_design,json=givenDesign,proto3" json:"given_design,omitempty"`
 	// Further tables of sizes, on offer together with those of catalog.
-	MoreCatalogs  []string `protobuf:"bytes,16,rep,name=more_catalogs,json=moreCatalogs,proto3" json:"more_catalogs,omitempty"`
+	MoreCatalogs []string `protobuf:"bytes,16,rep,name=more_catalogs,json=moreCatalogs,proto3" json:"more_catalogs,omitempty"`
+	// The sources that have a pump or a limit. The others give any flow by gravity.
+	Sources []*Source `protobuf:"bytes,17,rep,name=sources,proto3" json:"sources,omitempty"`
+	// The price of energy. Only pumps need it.
+	Economics *Economics `protobuf:"bytes,18,opt,name=economics,proto3" json:"economics,omitempty"`
+	// The one time of an EPANET file's run to size for, as in NetworkSimulation.
+	// By default the design serves every period of the run.
+	At            string `protobuf:"bytes,19,opt,name=at,proto3" json:"at,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -237,6 +246,7 @@ func (x *NetworkSizing) GetOnDemand() *OnDemand {
 	return nil
 }
 
+// Deprecated: Marked as deprecated in qanat/v1/network.proto.
 func (x *NetworkSizing) GetPump() *PumpStation {
 	if x != nil {
 		return x.Pump
@@ -263,6 +273,27 @@ func (x *NetworkSizing) GetMoreCatalogs() []string {
 		return x.MoreCatalogs
 	}
 	return nil
+}
+
+func (x *NetworkSizing) GetSources() []*Source {
+	if x != nil {
+		return x.Sources
+	}
+	return nil
+}
+
+func (x *NetworkSizing) GetEconomics() *Economics {
+	if x != nil {
+		return x.Economics
+	}
+	return nil
+}
+
+func (x *NetworkSizing) GetAt() string {
+	if x != nil {
+		return x.At
+	}
+	return ""
 }
 
 // The limits on a network's pressures and velocities. Pressure is head less
@@ -1004,10 +1035,10 @@ var File_qanat_v1_network_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_network_proto_rawDesc = "" +
 	"\n" +
-	"\x16qanat/v1/network.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x15qanat/v1/demand.proto\x1a\x13qanat/v1/file.proto\x1a\x1dqanat/v1/network_source.proto\"^\n" +
+	"\x16qanat/v1/network.proto\x12\bqanat.v1\x1a\x1bbuf/validate/validate.proto\x1a\x15qanat/v1/demand.proto\x1a\x13qanat/v1/file.proto\x1a\x1dqanat/v1/network_source.proto\x1a\x16qanat/v1/station.proto\"^\n" +
 	"\x11NetworkSimulation\x129\n" +
 	"\anetwork\x18\x01 \x01(\v2\x17.qanat.v1.NetworkSourceB\x06\xbaH\x03\xc8\x01\x01R\anetwork\x12\x0e\n" +
-	"\x02at\x18\x02 \x01(\tR\x02at\"\xe4\x05\n" +
+	"\x02at\x18\x02 \x01(\tR\x02at\"\xd7\x06\n" +
 	"\rNetworkSizing\x129\n" +
 	"\anetwork\x18\x01 \x01(\v2\x17.qanat.v1.NetworkSourceB\x06\xbaH\x03\xc8\x01\x01R\anetwork\x12$\n" +
 	"\acatalog\x18\x02 \x01(\tB\n" +
@@ -1026,11 +1057,14 @@ const file_qanat_v1_network_proto_rawDesc = "" +
 	"\n" +
 	"irrigation\x18\v \x01(\v2\x14.qanat.v1.IrrigationR\n" +
 	"irrigation\x12/\n" +
-	"\ton_demand\x18\f \x01(\v2\x12.qanat.v1.OnDemandR\bonDemand\x12)\n" +
-	"\x04pump\x18\r \x01(\v2\x15.qanat.v1.PumpStationR\x04pump\x12G\n" +
+	"\ton_demand\x18\f \x01(\v2\x12.qanat.v1.OnDemandR\bonDemand\x12-\n" +
+	"\x04pump\x18\r \x01(\v2\x15.qanat.v1.PumpStationB\x02\x18\x01R\x04pump\x12G\n" +
 	"\x0ehazen_williams\x18\x0e \x01(\v2 .qanat.v1.HazenWilliamsConstantsR\rhazenWilliams\x128\n" +
 	"\fgiven_design\x18\x0f \x01(\v2\x15.qanat.v1.GivenDesignR\vgivenDesign\x12)\n" +
-	"\rmore_catalogs\x18\x10 \x03(\tB\x04\xc8\xf3\x18\x01R\fmoreCatalogs\"\xaf\x04\n" +
+	"\rmore_catalogs\x18\x10 \x03(\tB\x04\xc8\xf3\x18\x01R\fmoreCatalogs\x12*\n" +
+	"\asources\x18\x11 \x03(\v2\x10.qanat.v1.SourceR\asources\x121\n" +
+	"\teconomics\x18\x12 \x01(\v2\x13.qanat.v1.EconomicsR\teconomics\x12\x0e\n" +
+	"\x02at\x18\x13 \x01(\tR\x02at\"\xaf\x04\n" +
 	"\rNetworkLimits\x122\n" +
 	"\x0emin_pressure_m\x18\x01 \x01(\x01B\a\xbaH\x04\x12\x02@\x01H\x00R\fminPressureM\x88\x01\x01\x122\n" +
 	"\x0emax_pressure_m\x18\x02 \x01(\x01B\a\xbaH\x04\x12\x02@\x01H\x01R\fmaxPressureM\x88\x01\x01\x12?\n" +
@@ -1146,6 +1180,8 @@ var file_qanat_v1_network_proto_goTypes = []any{
 	(*GivenPipe)(nil),              // 9: qanat.v1.GivenPipe
 	(*NetworkSource)(nil),          // 10: qanat.v1.NetworkSource
 	(*Irrigation)(nil),             // 11: qanat.v1.Irrigation
+	(*Source)(nil),                 // 12: qanat.v1.Source
+	(*Economics)(nil),              // 13: qanat.v1.Economics
 }
 var file_qanat_v1_network_proto_depIdxs = []int32{
 	10, // 0: qanat.v1.NetworkSimulation.network:type_name -> qanat.v1.NetworkSource
@@ -1156,14 +1192,16 @@ var file_qanat_v1_network_proto_depIdxs = []int32{
 	7,  // 5: qanat.v1.NetworkSizing.pump:type_name -> qanat.v1.PumpStation
 	4,  // 6: qanat.v1.NetworkSizing.hazen_williams:type_name -> qanat.v1.HazenWilliamsConstants
 	8,  // 7: qanat.v1.NetworkSizing.given_design:type_name -> qanat.v1.GivenDesign
-	3,  // 8: qanat.v1.NetworkLimits.nodes:type_name -> qanat.v1.NodeLimits
-	6,  // 9: qanat.v1.OnDemand.hydrants:type_name -> qanat.v1.Hydrant
-	9,  // 10: qanat.v1.GivenDesign.pipes:type_name -> qanat.v1.GivenPipe
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	12, // 8: qanat.v1.NetworkSizing.sources:type_name -> qanat.v1.Source
+	13, // 9: qanat.v1.NetworkSizing.economics:type_name -> qanat.v1.Economics
+	3,  // 10: qanat.v1.NetworkLimits.nodes:type_name -> qanat.v1.NodeLimits
+	6,  // 11: qanat.v1.OnDemand.hydrants:type_name -> qanat.v1.Hydrant
+	9,  // 12: qanat.v1.GivenDesign.pipes:type_name -> qanat.v1.GivenPipe
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_qanat_v1_network_proto_init() }
@@ -1174,6 +1212,7 @@ func file_qanat_v1_network_proto_init() {
 	file_qanat_v1_demand_proto_init()
 	file_qanat_v1_file_proto_init()
 	file_qanat_v1_network_source_proto_init()
+	file_qanat_v1_station_proto_init()
 	file_qanat_v1_network_proto_msgTypes[2].OneofWrappers = []any{}
 	file_qanat_v1_network_proto_msgTypes[3].OneofWrappers = []any{}
 	file_qanat_v1_network_proto_msgTypes[5].OneofWrappers = []any{}

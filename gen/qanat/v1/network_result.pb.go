@@ -81,6 +81,12 @@ const (
 	LimitKind_LIMIT_KIND_PERIOD LimitKind = 26
 	// The length of a hand-move lateral that lies outside its field, in m, which must be zero.
 	LimitKind_LIMIT_KIND_FIELD_EDGE LimitKind = 27
+	// The most blocks of a farm that may run at once.
+	LimitKind_LIMIT_KIND_BLOCKS_AT_ONCE LimitKind = 28
+	// The water that a block needs in a day, in m³.
+	LimitKind_LIMIT_KIND_DAILY_VOLUME LimitKind = 29
+	// The pressure that a block needs at its junction, in m.
+	LimitKind_LIMIT_KIND_BLOCK_PRESSURE LimitKind = 30
 )
 
 // Enum value maps for LimitKind.
@@ -114,6 +120,9 @@ var (
 		25: "LIMIT_KIND_MAX_RATE",
 		26: "LIMIT_KIND_PERIOD",
 		27: "LIMIT_KIND_FIELD_EDGE",
+		28: "LIMIT_KIND_BLOCKS_AT_ONCE",
+		29: "LIMIT_KIND_DAILY_VOLUME",
+		30: "LIMIT_KIND_BLOCK_PRESSURE",
 	}
 	LimitKind_value = map[string]int32{
 		"LIMIT_KIND_UNSPECIFIED":                 0,
@@ -144,6 +153,9 @@ var (
 		"LIMIT_KIND_MAX_RATE":                    25,
 		"LIMIT_KIND_PERIOD":                      26,
 		"LIMIT_KIND_FIELD_EDGE":                  27,
+		"LIMIT_KIND_BLOCKS_AT_ONCE":              28,
+		"LIMIT_KIND_DAILY_VOLUME":                29,
+		"LIMIT_KIND_BLOCK_PRESSURE":              30,
 	}
 )
 
@@ -364,7 +376,7 @@ type NetworkResult struct {
 	CriticalNode string `protobuf:"bytes,2,opt,name=critical_node,json=criticalNode,proto3" json:"critical_node,omitempty"`
 	// For each kind of limit that the job sets, the place where it is tightest.
 	Margins []*LimitCheck `protobuf:"bytes,3,rep,name=margins,proto3" json:"margins,omitempty"`
-	// Every limit that is missed: by kind, and worst first.
+	// The limits of the network that are missed, which Result.misses has too.
 	Misses []*LimitCheck `protobuf:"bytes,4,rep,name=misses,proto3" json:"misses,omitempty"`
 	// Why the design could not be solved, if so. It then has no heads or flows.
 	SolveFailure string `protobuf:"bytes,5,opt,name=solve_failure,json=solveFailure,proto3" json:"solve_failure,omitempty"`
@@ -376,7 +388,9 @@ type NetworkResult struct {
 	Links []*LinkResult `protobuf:"bytes,8,rep,name=links,proto3" json:"links,omitempty"`
 	// What a sizing's cost is made of.
 	Costs *CostBreakdown `protobuf:"bytes,9,opt,name=costs,proto3" json:"costs,omitempty"`
-	// The pump, if its head was part of the design.
+	// The first of pumps.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/network_result.proto.
 	Pump *PumpResult `protobuf:"bytes,10,opt,name=pump,proto3" json:"pump,omitempty"`
 	// With outlets or hydrants, the state in each set of them that the design must
 	// serve. Then nodes has each junction where its margin is least, and links
@@ -393,7 +407,14 @@ type NetworkResult struct {
 	// The loading, or the set of open hydrants, whose demands design.inp holds.
 	DesignFileLoading string `protobuf:"bytes,16,opt,name=design_file_loading,json=designFileLoading,proto3" json:"design_file_loading,omitempty"`
 	// The time that the job chose with at, from the start of the run, such as "6:00".
-	At            string `protobuf:"bytes,17,opt,name=at,proto3" json:"at,omitempty"`
+	At string `protobuf:"bytes,17,opt,name=at,proto3" json:"at,omitempty"`
+	// The stations whose heads were part of the design.
+	Pumps []*PumpResult `protobuf:"bytes,18,rep,name=pumps,proto3" json:"pumps,omitempty"`
+	// For a file that changes over time, each distinct period of its run, without
+	// its nodes and links. Then loadings has only the critical one.
+	Periods []*LoadingResult `protobuf:"bytes,19,rep,name=periods,proto3" json:"periods,omitempty"`
+	// Why EPANET's run over time may differ from those periods, if it may.
+	TimeCaveat    string `protobuf:"bytes,20,opt,name=time_caveat,json=timeCaveat,proto3" json:"time_caveat,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -491,6 +512,7 @@ func (x *NetworkResult) GetCosts() *CostBreakdown {
 	return nil
 }
 
+// Deprecated: Marked as deprecated in qanat/v1/network_result.proto.
 func (x *NetworkResult) GetPump() *PumpResult {
 	if x != nil {
 		return x.Pump
@@ -543,6 +565,27 @@ func (x *NetworkResult) GetDesignFileLoading() string {
 func (x *NetworkResult) GetAt() string {
 	if x != nil {
 		return x.At
+	}
+	return ""
+}
+
+func (x *NetworkResult) GetPumps() []*PumpResult {
+	if x != nil {
+		return x.Pumps
+	}
+	return nil
+}
+
+func (x *NetworkResult) GetPeriods() []*LoadingResult {
+	if x != nil {
+		return x.Periods
+	}
+	return nil
+}
+
+func (x *NetworkResult) GetTimeCaveat() string {
+	if x != nil {
+		return x.TimeCaveat
 	}
 	return ""
 }
@@ -1349,9 +1392,9 @@ type LoadingResult struct {
 	HoursPerDay *float64 `protobuf:"fixed64,3,opt,name=hours_per_day,json=hoursPerDay,proto3,oneof" json:"hours_per_day,omitempty"`
 	// The flow that the junctions draw in all.
 	FlowLps float64 `protobuf:"fixed64,4,opt,name=flow_lps,json=flowLps,proto3" json:"flow_lps,omitempty"`
-	// The pump's head, if it is part of the design.
+	// The pump's head, if the design has just one.
 	PumpHeadM *float64 `protobuf:"fixed64,5,opt,name=pump_head_m,json=pumpHeadM,proto3,oneof" json:"pump_head_m,omitempty"`
-	// The power that the pump draws.
+	// The power that the pumps draw.
 	PumpPowerKw *float64 `protobuf:"fixed64,6,opt,name=pump_power_kw,json=pumpPowerKw,proto3,oneof" json:"pump_power_kw,omitempty"`
 	// The junction with the least margin over its minimum pressure.
 	CriticalNode string `protobuf:"bytes,7,opt,name=critical_node,json=criticalNode,proto3" json:"critical_node,omitempty"`
@@ -1362,7 +1405,9 @@ type LoadingResult struct {
 	// The nodes, in the order of the network's.
 	Nodes []*NodeState `protobuf:"bytes,10,rep,name=nodes,proto3" json:"nodes,omitempty"`
 	// The links, in the order of the network's.
-	Links         []*LinkState `protobuf:"bytes,11,rep,name=links,proto3" json:"links,omitempty"`
+	Links []*LinkState `protobuf:"bytes,11,rep,name=links,proto3" json:"links,omitempty"`
+	// What each source does, if any has a pump or a limit.
+	Duties        []*Duty `protobuf:"bytes,12,rep,name=duties,proto3" json:"duties,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1474,6 +1519,95 @@ func (x *LoadingResult) GetLinks() []*LinkState {
 	return nil
 }
 
+func (x *LoadingResult) GetDuties() []*Duty {
+	if x != nil {
+		return x.Duties
+	}
+	return nil
+}
+
+// What a source does in one loading.
+type Duty struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The source.
+	Node string `protobuf:"bytes,1,opt,name=node,proto3" json:"node,omitempty"`
+	// Its flow.
+	FlowLps float64 `protobuf:"fixed64,2,opt,name=flow_lps,json=flowLps,proto3" json:"flow_lps,omitempty"`
+	// Its pump's head. Absent if it has none.
+	PumpHeadM *float64 `protobuf:"fixed64,3,opt,name=pump_head_m,json=pumpHeadM,proto3,oneof" json:"pump_head_m,omitempty"`
+	// The power that the pump draws. Absent with the head.
+	PumpPowerKw *float64 `protobuf:"fixed64,4,opt,name=pump_power_kw,json=pumpPowerKw,proto3,oneof" json:"pump_power_kw,omitempty"`
+	// The head that a valve takes off to hold the flow to its limit, if it tops up another source.
+	ValveLossM    *float64 `protobuf:"fixed64,5,opt,name=valve_loss_m,json=valveLossM,proto3,oneof" json:"valve_loss_m,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Duty) Reset() {
+	*x = Duty{}
+	mi := &file_qanat_v1_network_result_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Duty) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Duty) ProtoMessage() {}
+
+func (x *Duty) ProtoReflect() protoreflect.Message {
+	mi := &file_qanat_v1_network_result_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Duty.ProtoReflect.Descriptor instead.
+func (*Duty) Descriptor() ([]byte, []int) {
+	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *Duty) GetNode() string {
+	if x != nil {
+		return x.Node
+	}
+	return ""
+}
+
+func (x *Duty) GetFlowLps() float64 {
+	if x != nil {
+		return x.FlowLps
+	}
+	return 0
+}
+
+func (x *Duty) GetPumpHeadM() float64 {
+	if x != nil && x.PumpHeadM != nil {
+		return *x.PumpHeadM
+	}
+	return 0
+}
+
+func (x *Duty) GetPumpPowerKw() float64 {
+	if x != nil && x.PumpPowerKw != nil {
+		return *x.PumpPowerKw
+	}
+	return 0
+}
+
+func (x *Duty) GetValveLossM() float64 {
+	if x != nil && x.ValveLossM != nil {
+		return *x.ValveLossM
+	}
+	return 0
+}
+
 // A node in one loading.
 type NodeState struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1493,7 +1627,7 @@ type NodeState struct {
 
 func (x *NodeState) Reset() {
 	*x = NodeState{}
-	mi := &file_qanat_v1_network_result_proto_msgTypes[9]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1505,7 +1639,7 @@ func (x *NodeState) String() string {
 func (*NodeState) ProtoMessage() {}
 
 func (x *NodeState) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_v1_network_result_proto_msgTypes[9]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1518,7 +1652,7 @@ func (x *NodeState) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NodeState.ProtoReflect.Descriptor instead.
 func (*NodeState) Descriptor() ([]byte, []int) {
-	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{9}
+	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *NodeState) GetId() string {
@@ -1575,7 +1709,7 @@ type LinkState struct {
 
 func (x *LinkState) Reset() {
 	*x = LinkState{}
-	mi := &file_qanat_v1_network_result_proto_msgTypes[10]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1587,7 +1721,7 @@ func (x *LinkState) String() string {
 func (*LinkState) ProtoMessage() {}
 
 func (x *LinkState) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_v1_network_result_proto_msgTypes[10]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1600,7 +1734,7 @@ func (x *LinkState) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LinkState.ProtoReflect.Descriptor instead.
 func (*LinkState) Descriptor() ([]byte, []int) {
-	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{10}
+	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *LinkState) GetId() string {
@@ -1656,7 +1790,7 @@ type ReliabilityResult struct {
 
 func (x *ReliabilityResult) Reset() {
 	*x = ReliabilityResult{}
-	mi := &file_qanat_v1_network_result_proto_msgTypes[11]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1668,7 +1802,7 @@ func (x *ReliabilityResult) String() string {
 func (*ReliabilityResult) ProtoMessage() {}
 
 func (x *ReliabilityResult) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_v1_network_result_proto_msgTypes[11]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1681,7 +1815,7 @@ func (x *ReliabilityResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReliabilityResult.ProtoReflect.Descriptor instead.
 func (*ReliabilityResult) Descriptor() ([]byte, []int) {
-	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{11}
+	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *ReliabilityResult) GetSets() int32 {
@@ -1737,7 +1871,7 @@ type HydrantReliability struct {
 
 func (x *HydrantReliability) Reset() {
 	*x = HydrantReliability{}
-	mi := &file_qanat_v1_network_result_proto_msgTypes[12]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1749,7 +1883,7 @@ func (x *HydrantReliability) String() string {
 func (*HydrantReliability) ProtoMessage() {}
 
 func (x *HydrantReliability) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_v1_network_result_proto_msgTypes[12]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1762,7 +1896,7 @@ func (x *HydrantReliability) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HydrantReliability.ProtoReflect.Descriptor instead.
 func (*HydrantReliability) Descriptor() ([]byte, []int) {
-	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{12}
+	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *HydrantReliability) GetNode() string {
@@ -1834,19 +1968,23 @@ type GivenDesignResult struct {
 	Misses []*LimitCheck `protobuf:"bytes,4,rep,name=misses,proto3" json:"misses,omitempty"`
 	// Why it could not be solved, if so.
 	SolveFailure string `protobuf:"bytes,5,opt,name=solve_failure,json=solveFailure,proto3" json:"solve_failure,omitempty"`
-	// Its pump, if the job has one.
+	// The first of pumps.
+	//
+	// Deprecated: Marked as deprecated in qanat/v1/network_result.proto.
 	Pump *PumpResult `protobuf:"bytes,6,opt,name=pump,proto3" json:"pump,omitempty"`
 	// Its cost less the result's.
 	Saving float64 `protobuf:"fixed64,7,opt,name=saving,proto3" json:"saving,omitempty"`
 	// The saving as a fraction of its cost. Absent if it costs nothing.
 	SavingFraction *float64 `protobuf:"fixed64,8,opt,name=saving_fraction,json=savingFraction,proto3,oneof" json:"saving_fraction,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// Its stations, if the job has any.
+	Pumps         []*PumpResult `protobuf:"bytes,9,rep,name=pumps,proto3" json:"pumps,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GivenDesignResult) Reset() {
 	*x = GivenDesignResult{}
-	mi := &file_qanat_v1_network_result_proto_msgTypes[13]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1858,7 +1996,7 @@ func (x *GivenDesignResult) String() string {
 func (*GivenDesignResult) ProtoMessage() {}
 
 func (x *GivenDesignResult) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_v1_network_result_proto_msgTypes[13]
+	mi := &file_qanat_v1_network_result_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1871,7 +2009,7 @@ func (x *GivenDesignResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GivenDesignResult.ProtoReflect.Descriptor instead.
 func (*GivenDesignResult) Descriptor() ([]byte, []int) {
-	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{13}
+	return file_qanat_v1_network_result_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *GivenDesignResult) GetCost() float64 {
@@ -1909,6 +2047,7 @@ func (x *GivenDesignResult) GetSolveFailure() string {
 	return ""
 }
 
+// Deprecated: Marked as deprecated in qanat/v1/network_result.proto.
 func (x *GivenDesignResult) GetPump() *PumpResult {
 	if x != nil {
 		return x.Pump
@@ -1930,11 +2069,18 @@ func (x *GivenDesignResult) GetSavingFraction() float64 {
 	return 0
 }
 
+func (x *GivenDesignResult) GetPumps() []*PumpResult {
+	if x != nil {
+		return x.Pumps
+	}
+	return nil
+}
+
 var File_qanat_v1_network_result_proto protoreflect.FileDescriptor
 
 const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\n" +
-	"\x1dqanat/v1/network_result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\"\xf7\x05\n" +
+	"\x1dqanat/v1/network_result.proto\x12\bqanat.v1\x1a\x15qanat/v1/demand.proto\"\xfb\x06\n" +
 	"\rNetworkResult\x12\x14\n" +
 	"\x05sized\x18\x01 \x01(\bR\x05sized\x12#\n" +
 	"\rcritical_node\x18\x02 \x01(\tR\fcriticalNode\x12.\n" +
@@ -1944,9 +2090,9 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\tmaterials\x18\x06 \x03(\v2\x16.qanat.v1.PipeMaterialR\tmaterials\x12*\n" +
 	"\x05nodes\x18\a \x03(\v2\x14.qanat.v1.NodeResultR\x05nodes\x12*\n" +
 	"\x05links\x18\b \x03(\v2\x14.qanat.v1.LinkResultR\x05links\x12-\n" +
-	"\x05costs\x18\t \x01(\v2\x17.qanat.v1.CostBreakdownR\x05costs\x12(\n" +
+	"\x05costs\x18\t \x01(\v2\x17.qanat.v1.CostBreakdownR\x05costs\x12,\n" +
 	"\x04pump\x18\n" +
-	" \x01(\v2\x14.qanat.v1.PumpResultR\x04pump\x123\n" +
+	" \x01(\v2\x14.qanat.v1.PumpResultB\x02\x18\x01R\x04pump\x123\n" +
 	"\bloadings\x18\v \x03(\v2\x17.qanat.v1.LoadingResultR\bloadings\x12.\n" +
 	"\x06demand\x18\f \x01(\v2\x16.qanat.v1.DemandResultR\x06demand\x12=\n" +
 	"\vreliability\x18\r \x01(\v2\x1b.qanat.v1.ReliabilityResultR\vreliability\x12>\n" +
@@ -1954,7 +2100,11 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\n" +
 	"check_only\x18\x0f \x01(\bR\tcheckOnly\x12.\n" +
 	"\x13design_file_loading\x18\x10 \x01(\tR\x11designFileLoading\x12\x0e\n" +
-	"\x02at\x18\x11 \x01(\tR\x02at\"\xcf\x01\n" +
+	"\x02at\x18\x11 \x01(\tR\x02at\x12*\n" +
+	"\x05pumps\x18\x12 \x03(\v2\x14.qanat.v1.PumpResultR\x05pumps\x121\n" +
+	"\aperiods\x18\x13 \x03(\v2\x17.qanat.v1.LoadingResultR\aperiods\x12\x1f\n" +
+	"\vtime_caveat\x18\x14 \x01(\tR\n" +
+	"timeCaveat\"\xcf\x01\n" +
 	"\n" +
 	"LimitCheck\x12'\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x13.qanat.v1.LimitKindR\x04kind\x12\x0e\n" +
@@ -2048,7 +2198,7 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\x06head_m\x18\x02 \x01(\x01R\x05headM\x12\x19\n" +
 	"\bflow_lps\x18\x03 \x01(\x01R\aflowLps\x12\x19\n" +
 	"\bpower_kw\x18\x04 \x01(\x01R\apowerKw\x12-\n" +
-	"\x13energy_kwh_per_year\x18\x05 \x01(\x01R\x10energyKwhPerYear\"\xc4\x03\n" +
+	"\x13energy_kwh_per_year\x18\x05 \x01(\x01R\x10energyKwhPerYear\"\xec\x03\n" +
 	"\rLoadingResult\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x1d\n" +
 	"\n" +
@@ -2062,11 +2212,22 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\x04file\x18\t \x01(\tR\x04file\x12)\n" +
 	"\x05nodes\x18\n" +
 	" \x03(\v2\x13.qanat.v1.NodeStateR\x05nodes\x12)\n" +
-	"\x05links\x18\v \x03(\v2\x13.qanat.v1.LinkStateR\x05linksB\x10\n" +
+	"\x05links\x18\v \x03(\v2\x13.qanat.v1.LinkStateR\x05links\x12&\n" +
+	"\x06duties\x18\f \x03(\v2\x0e.qanat.v1.DutyR\x06dutiesB\x10\n" +
 	"\x0e_hours_per_dayB\x0e\n" +
 	"\f_pump_head_mB\x10\n" +
 	"\x0e_pump_power_kwB\v\n" +
-	"\t_margin_m\"\xd2\x01\n" +
+	"\t_margin_m\"\xdd\x01\n" +
+	"\x04Duty\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\tR\x04node\x12\x19\n" +
+	"\bflow_lps\x18\x02 \x01(\x01R\aflowLps\x12#\n" +
+	"\vpump_head_m\x18\x03 \x01(\x01H\x00R\tpumpHeadM\x88\x01\x01\x12'\n" +
+	"\rpump_power_kw\x18\x04 \x01(\x01H\x01R\vpumpPowerKw\x88\x01\x01\x12%\n" +
+	"\fvalve_loss_m\x18\x05 \x01(\x01H\x02R\n" +
+	"valveLossM\x88\x01\x01B\x0e\n" +
+	"\f_pump_head_mB\x10\n" +
+	"\x0e_pump_power_kwB\x0f\n" +
+	"\r_valve_loss_m\"\xd2\x01\n" +
 	"\tNodeState\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1a\n" +
 	"\x06head_m\x18\x02 \x01(\x01H\x00R\x05headM\x88\x01\x01\x12\"\n" +
@@ -2104,17 +2265,18 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\x0emean_deficit_m\x18\b \x01(\x01R\fmeanDeficitMB\x11\n" +
 	"\x0f_min_pressure_mB\x0e\n" +
 	"\f_reliabilityB\x14\n" +
-	"\x12_lowest_pressure_m\"\xc9\x02\n" +
+	"\x12_lowest_pressure_m\"\xf9\x02\n" +
 	"\x11GivenDesignResult\x12\x12\n" +
 	"\x04cost\x18\x01 \x01(\x01R\x04cost\x12-\n" +
 	"\x05costs\x18\x02 \x01(\v2\x17.qanat.v1.CostBreakdownR\x05costs\x12\x1a\n" +
 	"\bfeasible\x18\x03 \x01(\bR\bfeasible\x12,\n" +
 	"\x06misses\x18\x04 \x03(\v2\x14.qanat.v1.LimitCheckR\x06misses\x12#\n" +
-	"\rsolve_failure\x18\x05 \x01(\tR\fsolveFailure\x12(\n" +
-	"\x04pump\x18\x06 \x01(\v2\x14.qanat.v1.PumpResultR\x04pump\x12\x16\n" +
+	"\rsolve_failure\x18\x05 \x01(\tR\fsolveFailure\x12,\n" +
+	"\x04pump\x18\x06 \x01(\v2\x14.qanat.v1.PumpResultB\x02\x18\x01R\x04pump\x12\x16\n" +
 	"\x06saving\x18\a \x01(\x01R\x06saving\x12,\n" +
-	"\x0fsaving_fraction\x18\b \x01(\x01H\x00R\x0esavingFraction\x88\x01\x01B\x12\n" +
-	"\x10_saving_fraction*\xea\x06\n" +
+	"\x0fsaving_fraction\x18\b \x01(\x01H\x00R\x0esavingFraction\x88\x01\x01\x12*\n" +
+	"\x05pumps\x18\t \x03(\v2\x14.qanat.v1.PumpResultR\x05pumpsB\x12\n" +
+	"\x10_saving_fraction*\xc5\a\n" +
 	"\tLimitKind\x12\x1a\n" +
 	"\x16LIMIT_KIND_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11LIMIT_KIND_SUPPLY\x10\x01\x12\x1b\n" +
@@ -2144,7 +2306,10 @@ const file_qanat_v1_network_result_proto_rawDesc = "" +
 	"\x14LIMIT_KIND_MIN_DEPTH\x10\x18\x12\x17\n" +
 	"\x13LIMIT_KIND_MAX_RATE\x10\x19\x12\x15\n" +
 	"\x11LIMIT_KIND_PERIOD\x10\x1a\x12\x19\n" +
-	"\x15LIMIT_KIND_FIELD_EDGE\x10\x1b*\x9e\x01\n" +
+	"\x15LIMIT_KIND_FIELD_EDGE\x10\x1b\x12\x1d\n" +
+	"\x19LIMIT_KIND_BLOCKS_AT_ONCE\x10\x1c\x12\x1b\n" +
+	"\x17LIMIT_KIND_DAILY_VOLUME\x10\x1d\x12\x1d\n" +
+	"\x19LIMIT_KIND_BLOCK_PRESSURE\x10\x1e*\x9e\x01\n" +
 	"\bLinkRole\x12\x19\n" +
 	"\x15LINK_ROLE_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12LINK_ROLE_EXISTING\x10\x01\x12\x13\n" +
@@ -2177,7 +2342,7 @@ func file_qanat_v1_network_result_proto_rawDescGZIP() []byte {
 }
 
 var file_qanat_v1_network_result_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
-var file_qanat_v1_network_result_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_qanat_v1_network_result_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_qanat_v1_network_result_proto_goTypes = []any{
 	(LimitKind)(0),             // 0: qanat.v1.LimitKind
 	(LinkRole)(0),              // 1: qanat.v1.LinkRole
@@ -2192,12 +2357,13 @@ var file_qanat_v1_network_result_proto_goTypes = []any{
 	(*CostBreakdown)(nil),      // 10: qanat.v1.CostBreakdown
 	(*PumpResult)(nil),         // 11: qanat.v1.PumpResult
 	(*LoadingResult)(nil),      // 12: qanat.v1.LoadingResult
-	(*NodeState)(nil),          // 13: qanat.v1.NodeState
-	(*LinkState)(nil),          // 14: qanat.v1.LinkState
-	(*ReliabilityResult)(nil),  // 15: qanat.v1.ReliabilityResult
-	(*HydrantReliability)(nil), // 16: qanat.v1.HydrantReliability
-	(*GivenDesignResult)(nil),  // 17: qanat.v1.GivenDesignResult
-	(*DemandResult)(nil),       // 18: qanat.v1.DemandResult
+	(*Duty)(nil),               // 13: qanat.v1.Duty
+	(*NodeState)(nil),          // 14: qanat.v1.NodeState
+	(*LinkState)(nil),          // 15: qanat.v1.LinkState
+	(*ReliabilityResult)(nil),  // 16: qanat.v1.ReliabilityResult
+	(*HydrantReliability)(nil), // 17: qanat.v1.HydrantReliability
+	(*GivenDesignResult)(nil),  // 18: qanat.v1.GivenDesignResult
+	(*DemandResult)(nil),       // 19: qanat.v1.DemandResult
 }
 var file_qanat_v1_network_result_proto_depIdxs = []int32{
 	5,  // 0: qanat.v1.NetworkResult.margins:type_name -> qanat.v1.LimitCheck
@@ -2208,27 +2374,31 @@ var file_qanat_v1_network_result_proto_depIdxs = []int32{
 	10, // 5: qanat.v1.NetworkResult.costs:type_name -> qanat.v1.CostBreakdown
 	11, // 6: qanat.v1.NetworkResult.pump:type_name -> qanat.v1.PumpResult
 	12, // 7: qanat.v1.NetworkResult.loadings:type_name -> qanat.v1.LoadingResult
-	18, // 8: qanat.v1.NetworkResult.demand:type_name -> qanat.v1.DemandResult
-	15, // 9: qanat.v1.NetworkResult.reliability:type_name -> qanat.v1.ReliabilityResult
-	17, // 10: qanat.v1.NetworkResult.given_design:type_name -> qanat.v1.GivenDesignResult
-	0,  // 11: qanat.v1.LimitCheck.kind:type_name -> qanat.v1.LimitKind
-	1,  // 12: qanat.v1.LinkResult.role:type_name -> qanat.v1.LinkRole
-	3,  // 13: qanat.v1.LinkResult.status:type_name -> qanat.v1.LinkStatus
-	2,  // 14: qanat.v1.LinkResult.kind:type_name -> qanat.v1.LinkKind
-	9,  // 15: qanat.v1.LinkResult.bends:type_name -> qanat.v1.Bend
-	13, // 16: qanat.v1.LoadingResult.nodes:type_name -> qanat.v1.NodeState
-	14, // 17: qanat.v1.LoadingResult.links:type_name -> qanat.v1.LinkState
-	3,  // 18: qanat.v1.LinkState.status:type_name -> qanat.v1.LinkStatus
-	16, // 19: qanat.v1.ReliabilityResult.hydrants:type_name -> qanat.v1.HydrantReliability
-	12, // 20: qanat.v1.ReliabilityResult.exported_sets:type_name -> qanat.v1.LoadingResult
-	10, // 21: qanat.v1.GivenDesignResult.costs:type_name -> qanat.v1.CostBreakdown
-	5,  // 22: qanat.v1.GivenDesignResult.misses:type_name -> qanat.v1.LimitCheck
-	11, // 23: qanat.v1.GivenDesignResult.pump:type_name -> qanat.v1.PumpResult
-	24, // [24:24] is the sub-list for method output_type
-	24, // [24:24] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	19, // 8: qanat.v1.NetworkResult.demand:type_name -> qanat.v1.DemandResult
+	16, // 9: qanat.v1.NetworkResult.reliability:type_name -> qanat.v1.ReliabilityResult
+	18, // 10: qanat.v1.NetworkResult.given_design:type_name -> qanat.v1.GivenDesignResult
+	11, // 11: qanat.v1.NetworkResult.pumps:type_name -> qanat.v1.PumpResult
+	12, // 12: qanat.v1.NetworkResult.periods:type_name -> qanat.v1.LoadingResult
+	0,  // 13: qanat.v1.LimitCheck.kind:type_name -> qanat.v1.LimitKind
+	1,  // 14: qanat.v1.LinkResult.role:type_name -> qanat.v1.LinkRole
+	3,  // 15: qanat.v1.LinkResult.status:type_name -> qanat.v1.LinkStatus
+	2,  // 16: qanat.v1.LinkResult.kind:type_name -> qanat.v1.LinkKind
+	9,  // 17: qanat.v1.LinkResult.bends:type_name -> qanat.v1.Bend
+	14, // 18: qanat.v1.LoadingResult.nodes:type_name -> qanat.v1.NodeState
+	15, // 19: qanat.v1.LoadingResult.links:type_name -> qanat.v1.LinkState
+	13, // 20: qanat.v1.LoadingResult.duties:type_name -> qanat.v1.Duty
+	3,  // 21: qanat.v1.LinkState.status:type_name -> qanat.v1.LinkStatus
+	17, // 22: qanat.v1.ReliabilityResult.hydrants:type_name -> qanat.v1.HydrantReliability
+	12, // 23: qanat.v1.ReliabilityResult.exported_sets:type_name -> qanat.v1.LoadingResult
+	10, // 24: qanat.v1.GivenDesignResult.costs:type_name -> qanat.v1.CostBreakdown
+	5,  // 25: qanat.v1.GivenDesignResult.misses:type_name -> qanat.v1.LimitCheck
+	11, // 26: qanat.v1.GivenDesignResult.pump:type_name -> qanat.v1.PumpResult
+	11, // 27: qanat.v1.GivenDesignResult.pumps:type_name -> qanat.v1.PumpResult
+	28, // [28:28] is the sub-list for method output_type
+	28, // [28:28] is the sub-list for method input_type
+	28, // [28:28] is the sub-list for extension type_name
+	28, // [28:28] is the sub-list for extension extendee
+	0,  // [0:28] is the sub-list for field type_name
 }
 
 func init() { file_qanat_v1_network_result_proto_init() }
@@ -2243,15 +2413,16 @@ func file_qanat_v1_network_result_proto_init() {
 	file_qanat_v1_network_result_proto_msgTypes[8].OneofWrappers = []any{}
 	file_qanat_v1_network_result_proto_msgTypes[9].OneofWrappers = []any{}
 	file_qanat_v1_network_result_proto_msgTypes[10].OneofWrappers = []any{}
-	file_qanat_v1_network_result_proto_msgTypes[12].OneofWrappers = []any{}
+	file_qanat_v1_network_result_proto_msgTypes[11].OneofWrappers = []any{}
 	file_qanat_v1_network_result_proto_msgTypes[13].OneofWrappers = []any{}
+	file_qanat_v1_network_result_proto_msgTypes[14].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_qanat_v1_network_result_proto_rawDesc), len(file_qanat_v1_network_result_proto_rawDesc)),
 			NumEnums:      4,
-			NumMessages:   14,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

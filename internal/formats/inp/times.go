@@ -38,6 +38,9 @@ type times struct {
 // patternIndex returns the number of pattern steps that have passed at a time.
 func (t times) patternIndex(at Time) int64 { return int64((at + t.patternStart) / t.patternStep) }
 
+// TimeOfDay returns what the clock shows at a time of the run.
+func (f *File) TimeOfDay(t Time) Time { return (t + f.times.startClock) % day }
+
 // untilClock returns how long it is from a time until the clock next shows a time of day.
 func (t times) untilClock(from, clock Time) Time { return ((clock-t.startClock-from)%day + day) % day }
 

@@ -12,7 +12,7 @@ import (
 )
 
 // MetresPerBar is the head of water that exerts one bar.
-const MetresPerBar = 1e5 / (1000 * 9.80665)
+const MetresPerBar = 1e5 / hydraulics.WaterWeight
 
 const millimetre = 1e-3 // m
 

@@ -1,79 +1,138 @@
 package sizing
 
 import (
+	"errors"
 	"math"
 	"slices"
 
+	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework"
 	"github.com/qanat-project/qanat/internal/solvers"
 )
 
 // tooWideWeight is the violation, in m, of a pipe that is wider than its feeder.
 const tooWideWeight = 1
 
-// mix is how a pipe is built: of its first option, but for a share of its length
-// that takes the second. A whole pipe has the same option twice.
-type mix struct {
-	first, second int
-	share         float64
-}
+var errUnsolved = errors.New("the design has no steady state")
 
-// evaluator holds a design, and scores it in every loading.
+// evaluator holds a design, and scores it.
 type evaluator struct {
-	problem *Problem
-	mixes   []mix        // by pipe
-	solvers []flowSolver // by loading
-	lifts   []float64    // by loading
+	problem   *Problem
+	plan      *compiledPlan
+	mixes     []mix // by part
+	options   []int // by outlet
+	splits    int   // how many pipes are split
+	solvers   []flowSolver
+	operation *pipework.Operation
 }
 
 // NewEvaluator returns a scorer of designs.
-func (p *Problem) NewEvaluator() solvers.Evaluator { return newEvaluator(p) }
+func (p *Problem) NewEvaluator() solvers.Evaluator { return p.newEvaluator() }
 
-func newEvaluator(p *Problem) *evaluator {
-	e := &evaluator{problem: p, mixes: make([]mix, len(p.costs)), lifts: make([]float64, len(p.loads))}
-	for _, l := range p.loads {
-		if p.task.Split {
-			e.solvers = append(e.solvers, newSplitSolver(p, l, e.mixes))
-		} else {
-			e.solvers = append(e.solvers, l.newSolver())
-		}
-	}
+func (p *Problem) newEvaluator() *evaluator {
+	e := &evaluator{problem: p, mixes: make([]mix, len(p.costs)), options: make([]int, len(p.scheme.Outlets))}
+	e.adopt(p.first)
 	return e
 }
 
-// Evaluate solves a design, unless its pipes alone cost more than a feasible rival.
+// adopt goes over to a compiled plan, and keeps the sizes.
+func (e *evaluator) adopt(plan *compiledPlan) {
+	if plan == e.plan {
+		return
+	}
+	before := e.operation
+	if e.plan, e.solvers, e.operation = plan, plan.newSolvers(), plan.regime.NewOperation(); before != nil {
+		copy(e.operation.Stations, before.Stations) // as a first guess
+	}
+	for part, m := range e.mixes {
+		e.build(part, m)
+	}
+}
+
+// replan goes over to a plan, and returns the work that took.
+func (e *evaluator) replan(plan pipework.Plan) (work int64) {
+	p := e.problem
+	if plan.Equal(e.plan.regime.Plan) {
+		return 0
+	}
+	// What could keep a plan from compiling lies in the network, and kept the first from it too.
+	compiled, _ := p.compile(p.scheme.NewRegime(p.graph, plan).WithSafety())
+	e.adopt(compiled)
+	work = 3000 + int64(len(p.costs)*(100+10*len(p.scheme.Loadings)))
+	for _, options := range p.sections {
+		work += int64(len(e.solvers) * 60 * (4 + len(options)))
+	}
+	return work
+}
+
+// build gives a part a mix.
+func (e *evaluator) build(part int, m mix) {
+	if outlet := part - e.problem.pipes(); outlet >= 0 {
+		e.mixes[part], e.options[outlet] = m, m.first
+		return
+	}
+	if e.mixes[part].share > 0 {
+		e.splits--
+	}
+	if e.mixes[part] = m; m.share > 0 {
+		e.splits++
+	}
+	for _, s := range e.solvers {
+		s.SetSize(part, m.first)
+	}
+}
+
+// omits reports whether the plan leaves a part out.
+func (e *evaluator) omits(part int) bool {
+	omitted := e.plan.regime.Omitted
+	return part < len(omitted) && omitted[part]
+}
+
+// costOf returns what a part costs in a mix.
+func (e *evaluator) costOf(part int, m mix) float64 {
+	if e.omits(part) {
+		return 0
+	}
+	costs := e.problem.costs[part]
+	return costs[m.first] + float64(m.share*(costs[m.second]-costs[m.first]))
+}
+
+// partsCost returns the cost of the design but for its stations.
+func (e *evaluator) partsCost() (cost float64) {
+	for _, part := range e.problem.genome.parts {
+		cost += e.costOf(part, e.mixes[part])
+	}
+	for i, turn := range e.plan.regime.Plan.Turns {
+		cost += e.problem.scheme.Outlets[i].Routines[turn.Routine].Cost
+	}
+	return cost
+}
+
+// Evaluate solves a design, unless its parts alone cost more than a feasible rival.
 func (e *evaluator) Evaluate(genes []float64, rival solvers.Score) solvers.Score {
 	p := e.problem
+	if p.replans {
+		e.replan(p.genome.plan(genes, e.plan.regime.Plan))
+	}
 	cost := 0.0
-	for gene, pipe := range p.sized {
-		cost += p.cost(pipe, p.mix(genes, gene))
+	for gene, part := range p.genome.parts {
+		cost += e.costOf(part, p.mixOf(genes, gene))
 	}
 	if rival.Feasible() && cost > rival.Cost {
 		return solvers.Worst()
 	}
-	for gene, pipe := range p.sized {
-		e.build(pipe, p.mix(genes, gene))
+	for gene, part := range p.genome.parts {
+		e.build(part, p.mixOf(genes, gene))
 	}
-	return e.score(cost)
-}
-
-func (e *evaluator) build(pipe int, m mix) {
-	e.mixes[pipe] = m
-	for _, s := range e.solvers {
-		s.SetSize(pipe, m.first)
+	if len(e.options) > 0 {
+		cost = e.partsCost()
 	}
-}
-
-// score solves the present design, whose pipes cost pipeCost.
-func (e *evaluator) score(pipeCost float64) solvers.Score {
-	p := e.problem
-	score := solvers.Score{Cost: pipeCost, Violation: e.tooWide()}
+	if !p.fixedLimits {
+		return e.operate(cost)
+	}
+	score := solvers.Score{Cost: cost, Violation: e.baseViolation()}
 	for _, s := range e.solvers {
 		score.Violation += violation(s)
-	}
-	if p.task.Pump != nil && !math.IsInf(score.Violation, 1) {
-		score.Violation += e.pump()
-		capital, energy := p.task.Pump.Cost(e.lifts)
-		score.Cost += capital + energy
 	}
 	return score
 }
@@ -88,45 +147,153 @@ func violation(s flowSolver) float64 {
 	return math.Inf(1)
 }
 
+// baseViolation returns that which a hydraulic model with fixed limits does not see.
+func (e *evaluator) baseViolation() float64 { return e.plan.regime.Crowding + e.tooWide() }
+
+// operate runs the present design, whose parts cost so much, with its stations.
+func (e *evaluator) operate(partsCost float64) solvers.Score {
+	o := e.operation
+	if err := o.Run(e.options, e.solve); err != nil || math.IsNaN(o.Violation) {
+		return solvers.Score{Cost: partsCost, Violation: math.Inf(1)}
+	}
+	return solvers.Score{Cost: partsCost + o.Cost(), Violation: o.Violation + e.tooWide() + e.tooLight()}
+}
+
+// solve is the pipework.Solver of the present design.
+func (e *evaluator) solve(loading int, raised []float64, state *pipework.State) error {
+	switch r := e.plan.regime; {
+	case e.solvers == nil:
+		e.walkTree(loading, raised, state)
+		return nil
+	case e.splits > 0:
+		return r.Solve(e.problem.segments(r, e.mixes), loading, raised, state)
+	}
+	s, scheme := e.solvers[loading], e.problem.scheme
+	if nodal, ok := s.(*hydraulics.NodalSolver); ok {
+		for i, source := range scheme.Sources {
+			if e.plan.regime.Plan.Roles[i] != pipework.TopsUp {
+				nodal.SetHead(source.Node, scheme.Level(i, loading)+raised[i])
+			}
+		}
+	}
+	if !s.Solve() {
+		return errUnsolved
+	}
+	for node := range state.Heads {
+		state.Heads[node] = s.Head(node)
+	}
+	for link := range state.Flows {
+		state.Flows[link] = s.Flow(link)
+	}
+	state.Speeding = s.Violation()
+	return nil
+}
+
+// walkTree finds the heads of a branched design, from the sources down.
+func (e *evaluator) walkTree(loading int, raised []float64, state *pipework.State) {
+	p, f := e.problem, e.plan.regime.Forest
+	state.Speeding = 0
+	for i, source := range p.scheme.Sources {
+		state.Heads[source.Node] = p.scheme.Level(i, loading) + raised[i]
+	}
+	for _, node := range f.Fed() {
+		link, intake, m := f.Feeder[node], e.plan.intakes.Row(node)[loading], mix{}
+		if link < p.pipes() {
+			m = e.mixes[link]
+		}
+		pass := p.through(link, m.first, node, loading, intake)
+		if m.share > 0 {
+			second := p.through(link, m.second, node, loading, intake)
+			pass.loss, pass.speeding = pass.loss+float64(m.share*(second.loss-pass.loss)), max(pass.speeding, second.speeding)
+		}
+		inlet := state.Heads[f.Parent[node]]
+		state.Heads[node], state.Flows[link] = min(inlet-pass.loss, pass.ceiling), float64(f.Links[link].Towards(node)*intake)
+		state.Speeding += pass.speeding + max(0, pass.floor-inlet-pipework.HeadRounding)
+	}
+}
+
 // tooWide returns the violation of pipes that are wider than their feeders.
 func (e *evaluator) tooWide() (violation float64) {
-	t := &e.problem.task
-	for _, pair := range e.problem.tapers {
-		pipe, feeder := e.mixes[pair.pipe], e.mixes[pair.feeder]
-		widest := max(t.width(pair.pipe, pipe.first), t.width(pair.pipe, pipe.second))
-		if widest > min(t.width(pair.feeder, feeder.first), t.width(pair.feeder, feeder.second)) {
-			violation += tooWideWeight
+	p, f := e.problem, e.plan.regime.Forest
+	if !p.scheme.Taper {
+		return 0
+	}
+	for _, node := range f.Fed() {
+		if p.scheme.Tapers(f, node) && !e.omits(f.Feeder[node]) {
+			_, widest := e.widths(f.Feeder[node])
+			if narrowest, _ := e.widths(f.Feeder[f.Parent[node]]); widest > narrowest {
+				violation += tooWideWeight
+			}
 		}
 	}
 	return violation
 }
 
-// pump finds the lifts, and returns the violation of pressures and classes
-// under them. With one source, a lift raises every head alike and moves no flow.
-func (e *evaluator) pump() (violation float64) {
-	p := e.problem
-	for i, l := range p.loads {
-		e.lifts[i] = 0
-		for node, least := range l.minHeads {
-			e.lifts[i] = max(e.lifts[i], least-e.solvers[i].Head(node))
-		}
+func (e *evaluator) widths(pipe int) (narrowest, widest float64) {
+	a, b := e.problem.width(pipe, e.mixes[pipe].first), e.problem.width(pipe, e.mixes[pipe].second)
+	return min(a, b), max(a, b)
+}
+
+// width returns that of a link's option, as a taper compares it.
+func (p *Problem) width(link, option int) float64 {
+	if link >= p.pipes() {
+		return math.Inf(1)
 	}
-	p.task.Pump.Settle(e.lifts)
-	for i, l := range p.loads {
-		for node := range l.minHeads {
-			violation += l.miss(node, e.solvers[i].Head(node)+e.lifts[i])
-		}
+	return p.scheme.WidthMM(p.graph, link, p.option(link, option))
+}
+
+// option returns one of a link's, or the zero Option if it has none.
+func (p *Problem) option(link, option int) *pipework.Option {
+	if link >= p.pipes() || p.scheme.Choices[link] == nil {
+		return new(pipework.Option)
 	}
-	highest := slices.Max(e.lifts)
-	for _, pipe := range p.sized {
-		m := e.mixes[pipe]
-		violation += max(0, highest-min(p.task.maxLift(pipe, m.first), p.task.maxLift(pipe, m.second)))
+	return &p.scheme.Choices[link][option]
+}
+
+// tooLight returns the violation of the pipes' classes under the stations'
+// heads. With no source managed, every size on offer is strong enough.
+func (e *evaluator) tooLight() (violation float64) {
+	s, r := e.problem.scheme, e.plan.regime
+	if !s.Managed() || !s.HasClasses() {
+		return 0
+	}
+	highest := s.RestingHeads(r.Forest.Graph, r.Omitted, func(source int) float64 { return e.operation.Stations[source].Head })
+	for pipe, options := range s.Choices {
+		if options != nil && !r.Omitted[pipe] {
+			m, pressure := e.mixes[pipe], s.ClassPressure(pipe, highest)-pipework.HeadRounding
+			violation += max(0, -options[m.first].Size.Spare(pressure), -options[m.second].Size.Spare(pressure))
+		}
 	}
 	return violation
 }
 
-// miss returns how far a head is outside a node's limits, rounding aside.
-func (h *headLimits) miss(node int, head float64) float64 {
-	const rounding = 1e-9 // m
-	return max(0, h.minHeads[node]-head-rounding, head-h.maxHeads[node]-rounding)
+// flowInto returns what a link brought to one of its ends in a loading, when that was last solved.
+func (e *evaluator) flowInto(link, node, loading int) float64 {
+	g, flowIn := e.problem.graph, e.operation.States[loading].Flow
+	if e.problem.fixedLimits {
+		flowIn = e.solvers[loading].Flow
+	}
+	return float64(g.Links[link].Towards(node) * g.Flow(link, flowIn))
+}
+
+// genes returns those of the present design.
+func (e *evaluator) genes() []float64 {
+	genes := make([]float64, len(e.problem.genome.variables))
+	e.problem.genome.encode(genes, e.mixes, e.plan.regime.Plan)
+	return genes
+}
+
+// snapshot is a design to come back to.
+type snapshot struct {
+	plan  *compiledPlan
+	mixes []mix
+}
+
+func (e *evaluator) snapshot() snapshot { return snapshot{e.plan, slices.Clone(e.mixes)} }
+
+func (e *evaluator) restore(s snapshot) {
+	e.adopt(s.plan)
+	for part, m := range s.mixes {
+		e.build(part, m)
+	}
 }

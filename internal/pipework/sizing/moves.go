@@ -12,39 +12,44 @@ const nearbyCount = 16
 
 // moveTables hold what proposing moves needs to know of a problem.
 type moveTables struct {
-	// lottery lists the pipes that have a choice, long ones more often: resizing
-	// a very short pipe changes nothing that matters.
+	// lottery lists the parts that have a choice, long pipes more often: resizing
+	// a very short one changes nothing that matters.
 	lottery []int32
-	nearby  [][]int32 // by pipe, the nearest that have a choice, nearest first
+	nearby  [][]int32 // by part, the nearest pipes that have a choice, nearest first
 	scales  solvers.Scales
 }
 
 func newMoveTables(p *Problem) moveTables {
-	n := p.task.Network
-	t := moveTables{nearby: make([][]int32, len(n.Pipes)), scales: solvers.Scales{Move: 1, Penalty: 1}}
-	var free []int
+	t := moveTables{nearby: make([][]int32, len(p.costs)), scales: solvers.Scales{Move: 1, Penalty: 1}}
+	free := slices.DeleteFunc(slices.Clone(p.genome.parts), func(part int) bool { return len(p.costs[part]) == 1 })
 	meanLength, meanStep := 0.0, 0.0
-	for _, pipe := range p.sized {
-		if len(p.costs[pipe]) > 1 {
-			free = append(free, pipe)
-			meanLength += n.Pipes[pipe].Length
-			meanStep += typicalStep(p.costs[pipe])
+	for _, part := range free {
+		if meanStep += typicalStep(p.costs[part]) / float64(len(free)); part < p.pipes() {
+			meanLength += p.graph.Links[part].Length / float64(len(free))
 		}
 	}
-	if len(free) == 0 {
-		return t
-	}
-	meanLength /= float64(len(free))
-	meanStep /= float64(len(free))
-	visited := make([]int, len(n.Pipes))
-	for _, pipe := range free {
-		for range int(math.Ceil(min(16*n.Pipes[pipe].Length/meanLength, 8))) {
-			t.lottery = append(t.lottery, int32(pipe))
+	visited := make([]int, len(p.graph.LinksAt))
+	for _, part := range free {
+		tickets := 4.0
+		if part < p.pipes() {
+			link := &p.graph.Links[part]
+			tickets, t.nearby[part] = min(16*link.Length/meanLength, 8), p.nearestFree(part, visited, link.From, link.To)
+		} else {
+			t.nearby[part] = p.nearestFree(part, visited, p.scheme.Outlets[part-p.pipes()].Node)
 		}
-		t.nearby[pipe] = p.nearestFree(pipe, visited)
+		for range int(math.Ceil(tickets)) {
+			t.lottery = append(t.lottery, int32(part))
+		}
 	}
 	if meanStep > 0 {
 		t.scales = solvers.Scales{Move: meanStep, Penalty: meanStep}
+	}
+	switch {
+	case p.replans && p.scheme.Loop(p.graph) < 0:
+		// Every step is a new plan, which is heavy, so cycles are short.
+		t.scales.Stretches, t.scales.Penalty = 6, 100*t.scales.Move
+	case p.replans:
+		t.scales.LeapChance = 0.8
 	}
 	return t
 }
@@ -60,26 +65,25 @@ func typicalStep(costs []float64) float64 {
 	return steps[len(steps)/4]
 }
 
-// nearestFree searches breadth first. visited is scratch memory, marked with pipe+1.
-func (p *Problem) nearestFree(pipe int, visited []int) []int32 {
+// nearestFree searches breadth first from a part's nodes. visited is scratch
+// memory, by node, which it marks with part+1.
+func (p *Problem) nearestFree(part int, visited []int, queue ...int) (found []int32) {
 	const farthest = 20 * nearbyCount
-	var found []int32
-	visited[pipe] = pipe + 1
-	queue := []int{pipe}
-	for next := 0; next < min(len(queue), farthest) && len(found) < nearbyCount; next++ {
-		at := &p.task.Network.Pipes[queue[next]]
-		if next > 0 && len(p.costs[queue[next]]) > 1 {
-			found = append(found, int32(queue[next]))
-		}
-		for _, other := range slices.Concat(p.pipesAt[at.From], p.pipesAt[at.To]) {
-			if visited[other] != pipe+1 {
-				visited[other] = pipe + 1
-				queue = append(queue, other)
+	for _, node := range queue {
+		visited[node] = part + 1
+	}
+	for next := 0; next < min(len(queue), farthest); next++ {
+		for _, link := range p.graph.LinksAt[queue[next]] {
+			if other := p.graph.Links[link].Other(queue[next]); visited[other] != part+1 {
+				visited[other], queue = part+1, append(queue, other)
+			}
+			if link == part || len(p.linkCosts(link)) == 1 || slices.Contains(found, int32(link)) {
+				continue
+			}
+			if found = append(found, int32(link)); len(found) == nearbyCount {
+				return found
 			}
 		}
 	}
 	return found
 }
-
-// Scales gives the magnitudes by which annealing is set up.
-func (p *Problem) Scales() solvers.Scales { return p.moves.scales }

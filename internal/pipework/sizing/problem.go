@@ -1,8 +1,11 @@
-// Package sizing is the search for a network's cheapest pipe sizes.
+// Package sizing is the search for a scheme's cheapest design.
 //
-// It scores designs for the solvers, and offers them what the physics knows: an
-// exact method for branched networks and, for looped ones, starting designs
-// made from trees and local moves aimed by sensitivities.
+// It scores designs for the solvers, and offers them what the physics knows.
+// Once a plan says where the water goes and when, a branched network is sized
+// outright by package tree or multiload, and a looped one by sizing a spanning
+// tree and feeding the loops' flows back. So the search makes two kinds of move:
+// a new plan with everything sized anew for it, and, among loops, a change in the
+// size of a few pipes.
 package sizing
 
 import (
@@ -10,61 +13,75 @@ import (
 	"slices"
 
 	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/pipework/topology"
 	"github.com/qanat-project/qanat/internal/solvers"
 )
 
-// Problem is a compiled Task: a solvers.Landscape that is also Solvable and Seeded.
+// Problem is a compiled scheme: a solvers.Landscape that is also Solvable and Seeded.
 //
-// It has a gene for each sized pipe: its option. With Task.Split two more
-// follow those for each pipe: a second option, and that one's share of the length.
+// Its parts are the things that take an option: the pipes, and then the outlets.
 type Problem struct {
-	task    Task
-	loads   []*load
-	*load   // the first, which is the only one of a simple task
-	pipesAt [][]int
-	only    *layout     // of a branched network; otherwise nil
-	tapers  []taper     // the pairs that Task.Taper compares
-	sized   []int       // the pipes to size, in the order of the genes
-	costs   [][]float64 // by pipe and option; a single zero for a pipe that exists
+	scheme   *pipework.Scheme
+	graph    *topology.Graph
+	sections [][]hydraulics.Section // by pipe and option
+	losses   *hydraulics.Losses
+	costs    [][]float64 // by part and option; a single zero for a pipe that stays as it is
+	genome   genome
+	moves    moveTables
+
+	hasMaxPressure bool
+	// first is the zero plan, compiled.
+	first *compiledPlan
+	// replans is set if there is any other plan.
+	replans bool
+	// fixedLimits is set if every design has the same limits on its heads, and
+	// nothing to pay for but its pipes. The hydraulic models then hold those limits.
+	fixedLimits bool
+	// likely holds the loadings that a walk always solves. With fixedLimits, it
+	// solves the others only to confirm its best design.
+	likely []int
 	// effort is roughly the nanoseconds that an evaluation takes.
-	effort    int64
-	variables []solvers.Variable
-	moves     moveTables
+	effort int64
 }
 
-type taper struct{ pipe, feeder int }
-
-// New compiles a task.
-func New(t Task) (*Problem, error) {
-	n := t.Network
-	p := &Problem{task: t, pipesAt: n.PipesAt(), costs: make([][]float64, len(n.Pipes)), effort: 600}
-	sections := make([][]hydraulics.Section, len(n.Pipes))
-	for pipe, options := range t.Options {
-		p.costs[pipe] = make([]float64, max(1, len(options)))
+// New compiles a scheme.
+func New(s *pipework.Scheme) (p *Problem, err error) {
+	g := s.Graph()
+	s = s.WithoutSlackLoadings(g)
+	p = &Problem{scheme: s, graph: g, sections: make([][]hydraulics.Section, len(s.Choices)), effort: 600}
+	for pipe, options := range s.Choices {
+		p.costs = append(p.costs, make([]float64, max(1, len(options))))
 		for i, o := range options {
-			sections[pipe] = append(sections[pipe], o.Section)
-			p.costs[pipe][i] = o.CostPerM * n.Pipes[pipe].Length
+			p.sections[pipe] = append(p.sections[pipe], o.Section)
+			p.costs[pipe][i] = o.CostPerM * s.Network.Pipes[pipe].Length
 		}
+	}
+	p.fixedLimits = !s.Managed() && !s.Split
+	for _, outlet := range s.Outlets {
+		var costs []float64
+		for _, o := range outlet.Options {
+			costs = append(costs, o.Cost)
+		}
+		p.costs, p.fixedLimits = append(p.costs, costs), p.fixedLimits && len(costs) == 1
 	}
 	roundCosts(p.costs)
-	for _, loading := range t.loadings() {
-		l, err := newLoad(&t, loading, sections)
-		if err != nil {
-			return nil, err
-		}
-		p.loads, p.effort = append(p.loads, l), p.effort+int64(l.effort())
+	p.hasMaxPressure = s.Limits.HasMaxPressure()
+
+	regime := s.NewRegime(g, pipework.Plan{}).WithSafety()
+	p.genome = p.newGenome(regime)
+	p.replans = len(p.genome.outlets)+len(p.genome.shuttable) > 0
+	// Along a tree, heads are walked down exactly, which only the loop solver for bare pipes can match.
+	hasTwins := slices.ContainsFunc(g.Links, func(l topology.Link) bool { return l.Twin >= 0 })
+	p.fixedLimits = p.fixedLimits && !p.replans && (!regime.Branched || s.Network.Plain() && !hasTwins)
+	p.losses = hydraulics.NewLosses(s.Network, p.sections, regime.FlowLimits)
+	if p.first, err = p.compile(regime); err != nil {
+		return nil, err
 	}
-	p.load = p.loads[0]
-	if t.branched() {
-		p.only = p.shortestPaths(func(int) float64 { return 1 })
-		for _, node := range p.only.order {
-			if p.mustTaper(p.only, node) {
-				p.tapers = append(p.tapers, taper{pipe: p.only.feeder[node], feeder: p.only.feeder[p.only.upstream(node)]})
-			}
-		}
+	p.likely, p.moves = p.likelyLoadings(), newMoveTables(p)
+	for _, loading := range p.likely {
+		p.effort += p.first.effort(loading)
 	}
-	p.orderGenes()
-	p.moves = newMoveTables(p)
 	return p, nil
 }
 
@@ -83,111 +100,107 @@ func roundCosts(costs [][]float64) {
 	}
 }
 
-// orderGenes lists the sized pipes depth first down the shortest paths from the
-// sources, so that a run of genes is a district.
-func (p *Problem) orderGenes() {
-	n := p.task.Network
-	l := p.shortestPaths(func(pipe int) float64 { return n.Pipes[pipe].Length })
-	listed := make([]bool, len(n.Pipes))
-	var visit func(node int)
-	visit = func(node int) {
-		for _, pipe := range p.pipesAt[node] {
-			if listed[pipe] {
-				continue
-			}
-			next := n.Pipes[pipe].Other(node)
-			listed[pipe] = true
-			if options := len(p.task.Options[pipe]); options > 0 {
-				p.sized = append(p.sized, pipe)
-				p.variables = append(p.variables, solvers.Variable{Kind: solvers.Ordered, Max: float64(options - 1)})
-			}
-			if l.feeder[next] == pipe {
-				visit(next)
-			}
+// likelyLoadings returns those in which some junction draws most, and that of the greatest flow.
+func (p *Problem) likelyLoadings() (likely []int) {
+	r, totals := p.first.regime, make([]float64, len(p.scheme.Loadings))
+	isLikely := slices.Repeat([]bool{!p.fixedLimits}, len(totals))
+	for node := range r.Zone {
+		demands := r.Demands.Row(node)
+		if most := slices.Max(demands); most > slices.Min(demands) {
+			isLikely[slices.Index(demands, most)] = true
+		}
+		for loading, demand := range demands {
+			totals[loading] += demand
 		}
 	}
-	for _, node := range l.order {
-		if l.feeder[node] < 0 {
-			visit(node)
+	isLikely[slices.Index(totals, slices.Max(totals))] = true
+	for loading, is := range isLikely {
+		if is {
+			likely = append(likely, loading)
 		}
 	}
-	if p.task.Split {
-		for _, first := range p.variables[:len(p.sized)] {
-			p.variables = append(p.variables, first, solvers.Variable{Kind: solvers.Real, Max: 1})
-		}
-	}
+	return likely
 }
 
+// pipes returns the number of pipes, which is also the part of the first outlet.
+func (p *Problem) pipes() int { return len(p.sections) }
+
 // Variables describes the genes.
-func (p *Problem) Variables() []solvers.Variable { return p.variables }
+func (p *Problem) Variables() []solvers.Variable { return p.genome.variables }
 
 // Pace estimates the evaluations in a second.
 func (p *Problem) Pace() int64 { return max(1, 1_000_000_000/p.effort) }
 
-// evaluations returns what work on a tree counts as.
+// evaluations returns what some work counts as, in the units of packages tree and multiload.
 func (p *Problem) evaluations(work int64) int64 {
-	const nanosecondsPerPiece = 5
-	return 1 + nanosecondsPerPiece*work/p.effort
+	const nanosecondsPerUnit = 5
+	return 1 + nanosecondsPerUnit*work/p.effort
 }
 
-// Seeds returns the design that the task starts from, if any.
+// Scales gives the magnitudes by which annealing is set up.
+func (p *Problem) Scales() solvers.Scales { return p.moves.scales }
+
+// Seeds returns the design that the scheme starts from, if any.
 func (p *Problem) Seeds() [][]float64 {
-	if p.task.Start == nil {
+	if p.scheme.Start == nil {
 		return nil
 	}
-	genes := make([]float64, len(p.variables))
-	for gene, pipe := range p.sized {
-		genes[gene] = float64(p.task.Start[pipe])
+	e := p.newEvaluator()
+	for pipe, option := range p.scheme.Start {
+		e.build(pipe, whole(option))
 	}
-	return [][]float64{genes}
+	return [][]float64{e.genes()}
 }
 
-// Segment is a length of a pipe, in m, built of one option.
-type Segment struct {
-	Option int
-	Length float64
+// Stations returns what each source's station costs in the design of some genes.
+func (p *Problem) Stations(genes []float64) []pipework.StationCost {
+	e := p.newEvaluator()
+	e.Evaluate(genes, solvers.Worst())
+	return e.operation.Stations
 }
 
-// Design returns each pipe's segments, from its From node to its To node; nil
-// for a pipe that exists. The wider part of a split line lies upstream.
-func (p *Problem) Design(genes []float64) [][]Segment {
-	n := p.task.Network
-	design := make([][]Segment, len(n.Pipes))
-	for gene, pipe := range p.sized {
-		m, length := p.mix(genes, gene), n.Pipes[pipe].Length
-		design[pipe] = []Segment{{m.first, length}}
-		if m.first != m.second {
-			part := float64(m.share * length)
-			design[pipe] = []Segment{{m.first, length - part}, {m.second, part}}
-			if runsDownstream := p.only.feeder[n.Pipes[pipe].To] == pipe; (m.first < m.second) == runsDownstream {
-				slices.Reverse(design[pipe])
+// Design returns the design that genes stand for.
+func (p *Problem) Design(genes []float64) *pipework.Design {
+	mixes := make([]mix, len(p.costs))
+	for gene, part := range p.genome.parts {
+		mixes[part] = p.mixOf(genes, gene)
+	}
+	r := p.scheme.NewRegime(p.graph, p.genome.plan(genes, p.first.regime.Plan))
+	d := &pipework.Design{Plan: r.Plan, Pipes: p.segments(r, mixes)}
+	for pipe, options := range p.scheme.Choices {
+		if r.Omitted[pipe] && options != nil {
+			d.Pipes[pipe] = []pipework.Segment{{Length: p.graph.Links[pipe].Length}}
+			if i := slices.IndexFunc(options, func(o pipework.Option) bool { return o.Exists }); i >= 0 {
+				d.Pipes[pipe][0].Option = options[i]
 			}
 		}
 	}
-	return design
+	for _, m := range mixes[p.pipes():] {
+		d.Options = append(d.Options, m.first)
+	}
+	return d
 }
 
-// mix returns how genes build the pipe of one of them.
-func (p *Problem) mix(genes []float64, gene int) mix {
-	first := int(genes[gene])
-	if p.task.Split {
-		extra := genes[len(p.sized)+2*gene:]
-		second, share := int(extra[0]), extra[1]
-		options := p.task.Options[p.sized[gene]]
-		switch {
-		case share == 1:
-			first = second
-		case share > 0 && options[first].Diameter > 0 && options[second].Diameter > 0: // no pipe is built in part
-			return mix{first: first, second: second, share: share}
+// segments returns the pipes' mixes as lengths. The wider part of a split line lies upstream.
+func (p *Problem) segments(r *pipework.Regime, mixes []mix) [][]pipework.Segment {
+	pipes := make([][]pipework.Segment, p.pipes())
+	for pipe, options := range p.scheme.Choices {
+		if options == nil {
+			continue
+		}
+		m, link := mixes[pipe], &p.graph.Links[pipe]
+		part := float64(m.share * link.Length)
+		pipes[pipe] = []pipework.Segment{{Option: options[m.first], Length: link.Length - part}}
+		if m.first != m.second {
+			pipes[pipe] = append(pipes[pipe], pipework.Segment{Option: options[m.second], Length: part})
+			if runsDownstream := r.Forest.Feeder[link.From] != pipe; (m.first < m.second) == runsDownstream {
+				slices.Reverse(pipes[pipe])
+			}
 		}
 	}
-	return mix{first: first, second: first}
+	return pipes
 }
 
-func (p *Problem) cost(pipe int, m mix) float64 {
-	costs := p.costs[pipe]
-	return costs[m.first] + float64(m.share*(costs[m.second]-costs[m.first]))
-}
-
-// Model returns the compiled network of a simple task, whose sizes are the task's options.
-func (p *Problem) Model() *hydraulics.Model { return p.model }
+// Model returns the compiled network of a scheme that has only pipes and one
+// loading. Its sizes are the scheme's options.
+func (p *Problem) Model() *hydraulics.Model { return p.first.loops[0] }

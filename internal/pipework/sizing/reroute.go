@@ -4,84 +4,96 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/pipework/topology"
 	"github.com/qanat-project/qanat/internal/solvers"
 )
 
 // mostRerouted bounds the tries times the nodes of one rerouting, to about a second.
 const mostRerouted = 2_000_000
 
-// reroute anneals a layout: it tries to swap a chord for a pipe of its loop, and
-// scores each tree by its least cost with split lines.
-func (w *walker) reroute(r *solvers.Rand, l *layout, triesPerLoop, temperature float64) {
-	p := w.problem
-	var chords []int
-	for pipe := range p.costs {
-		if l.isChord(pipe) {
-			chords = append(chords, pipe)
-		}
-	}
+// reroute anneals a forest by branch exchange: it swaps a chord for a link of the
+// loop that the chord closes. Each forest is scored by its least cost with split
+// lines, under the envelope of the loadings.
+func (w *walker) reroute(r *solvers.Rand, f *topology.Forest, triesPerChord, temperature float64) {
+	chords := f.Chords()
 	if len(chords) == 0 {
 		return
 	}
-	tries := min(1+int(triesPerLoop*float64(len(chords))), mostRerouted/len(l.order))
-	cost := w.layoutCost(l, chords)
-	kept := slices.Clone(l.feeder)
-	for try := range tries {
+	regime := w.design.plan.regime
+	q := &sizingRequest{regime: regime, forest: f, intakes: regime.Demands.Clone(), loadings: w.loadings}
+	regime.MinHeads(w.design.options, w.trees.minHeads)
+	cost := w.forestCost(q, chords)
+	feeders, parents := slices.Clone(f.Feeder), slices.Clone(f.Parent)
+	tries := min(1+int(triesPerChord*float64(len(chords))), mostRerouted/len(f.Order))
+	solvers.Anneal(r, tries, 1.5*temperature, func(_ int, allowance float64) {
 		i := r.IntN(len(chords))
 		chord := chords[i]
-		cut, ok := l.swap(r, chord)
-		if !ok {
-			continue
+		if !exchangeChord(r, f, chords, i) {
+			return
 		}
-		chords[i] = cut
-		threshold := float64(temperature * float64(tries-try) / float64(tries) * r.Exponential())
-		if next := w.layoutCost(l, chords); next <= cost+threshold {
+		if next := w.forestCost(q, chords); next <= cost+allowance {
 			cost = next
-			copy(kept, l.feeder)
+			copy(feeders, f.Feeder)
+			copy(parents, f.Parent)
 		} else {
 			chords[i] = chord
-			copy(l.feeder, kept)
+			copy(f.Feeder, feeders)
+			copy(f.Parent, parents)
 		}
-	}
+	})
+	f.Reorder()
 }
 
-// swap feeds one end of a chord through it, and with that end some of the nodes
-// upstream. It returns the pipe that this cuts out of the tree.
-func (l *layout) swap(r *solvers.Rand, chord int) (cut int, ok bool) {
-	from, to := l.network.Pipes[chord].From, l.network.Pipes[chord].To
+// exchangeChord feeds one end of a chord through it, and with that end some of
+// the nodes upstream. The link that this cuts out takes its place among the
+// chords. It reports whether that could be done.
+func exchangeChord(r *solvers.Rand, f *topology.Forest, chords []int, i int) bool {
+	link := &f.Links[chords[i]]
+	from, to := link.From, link.To
 	if r.Chance(0.5) {
 		from, to = to, from
 	}
 	top := to
-	for l.feeder[top] >= 0 && r.Chance(0.55) {
-		top = l.upstream(top)
+	for f.Parent[top] >= 0 && r.Chance(0.55) {
+		if f.Links[f.Feeder[top]].Bars(f.Parent[top]) {
+			break
+		}
+		top = f.Parent[top]
 	}
-	if l.feeder[top] < 0 || l.feeds(top, from) {
-		return 0, false
+	if f.Parent[top] < 0 || link.Bars(to) || f.Feeds(top, from) {
+		return false
 	}
-	for node, pipe := to, chord; ; node = l.network.Pipes[pipe].Other(node) {
-		l.feeder[node], pipe = pipe, l.feeder[node]
-		if node == top {
-			return pipe, true
+	cut := f.Feeder[top]
+	f.Exchange(chords[i], to, top)
+	chords[i] = cut
+	return true
+}
+
+func (w *walker) forestCost(q *sizingRequest, chords []int) float64 {
+	p, f := w.problem, q.forest
+	f.Reorder()
+	copy(q.intakes.Values, q.regime.Demands.Values)
+	f.SumUp(q.intakes.Values, q.intakes.Loadings)
+	violation := w.trees.makeEnvelope(q)
+	cost := w.trees.splitCost()
+	apart := func(root int) bool {
+		source, _ := slices.BinarySearch(f.Sources, root)
+		return p.scheme.Sources[source].Managed() && q.regime.Plan.Roles[source] == pipework.Apart
+	}
+	for _, chord := range chords {
+		if a, b := f.Root[f.Links[chord].From], f.Root[f.Links[chord].To]; a == b || !apart(a) && !apart(b) {
+			cost += slices.Min(p.linkCosts(chord))
 		}
 	}
-}
-
-// feeds reports whether the water for a node passes through another.
-func (l *layout) feeds(through, node int) bool {
-	for node != through && l.feeder[node] >= 0 {
-		node = l.upstream(node)
+	for _, source := range p.scheme.Sources {
+		if !source.Managed() || f.Root[source.Node] != source.Node {
+			continue
+		}
+		peak := pipework.Peak(q.intakes.Row(source.Node))
+		if violation += source.Overdraft(peak); source.Station != nil && peak > 0 {
+			cost += source.Station.FixedCost
+		}
 	}
-	return node == through
-}
-
-func (w *walker) layoutCost(l *layout, chords []int) float64 {
-	p := w.problem
-	l.route(nil)
-	violation := w.trees.build(l)
-	cost, _ := w.trees.split()
-	for _, chord := range chords {
-		cost += slices.Min(p.costs[chord])
-	}
-	return math.Min(cost+float64(violation*p.moves.scales.Penalty), math.MaxFloat64)
+	return min(cost+float64(violation*p.moves.scales.Penalty), math.MaxFloat64)
 }

@@ -9,147 +9,42 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/hydraulics/hydraulicstest"
-	"github.com/qanat-project/qanat/internal/island"
-	"github.com/qanat-project/qanat/internal/pipework/sizing"
+	"github.com/qanat-project/qanat/internal/pipework"
 )
 
-func newTask(n *hydraulics.Network, minPressure float64, diameters ...float64) sizing.Task {
-	task := sizing.Task{Network: n, Limits: hydraulicstest.Limits(n, minPressure, math.Inf(1), math.Inf(1))}
-	for _, pipe := range n.Pipes {
-		var options []sizing.Option
-		for _, d := range diameters {
-			options = append(options, sizing.Option{Section: hydraulics.Section{Diameter: d, Roughness: pipe.Roughness}, CostPerM: 500 * math.Pow(d, 1.7)})
-		}
-		task.Options = append(task.Options, options)
-	}
-	return task
-}
-
-// smallTask is small enough to enumerate, and has in turn every kind of limit and pipe.
-func smallTask(seed uint64, chords int) sizing.Task {
+// smallScheme is small enough to enumerate, and has in turn every kind of limit and pipe.
+func smallScheme(seed uint64, chords int) *pipework.Scheme {
 	r := rand.New(rand.NewPCG(seed, 1))
 	sources := 1 + r.IntN(1+min(chords, 1))
 	n := hydraulicstest.Network(r, hydraulicstest.Shape{Junctions: 4, Sources: sources, Chords: chords, Reach: 3, Formula: hydraulics.Formula(seed % 3)})
-	task := newTask(n, 30, 0.08, 0.125, 0.2, 0.3)
+	s := newScheme(n, 30, 0.08, 0.125, 0.2, 0.3)
 	switch seed % 5 {
 	case 1:
-		task.Limits.MaxVelocity = 2.5
+		s.Limits.MaxVelocity = 2.5
 	case 2:
-		task.Limits.MaxPressure[len(n.Nodes)-1] = 45
+		s.Limits.MaxPressure[len(n.Nodes)-1] = 45
 	case 3:
-		task.Options[0] = nil
-		task.Options[len(n.Pipes)-1][0] = sizing.Option{}
+		s.Choices[0] = nil
+		s.Choices[len(n.Pipes)-1][0] = pipework.Option{}
 	case 4:
 		n.Pipes[len(n.Pipes)-1].Passage = hydraulics.Passage(1 + r.IntN(3))
 	}
-	return task
-}
-
-// exactCost solves a design from cold, and returns its cost if it meets the limits.
-func exactCost(t *testing.T, task sizing.Task, design [][]sizing.Segment) float64 {
-	t.Helper()
-	n := *task.Network
-	n.Nodes, n.Pipes = slices.Clone(n.Nodes), slices.Clone(n.Pipes)
-	cost := 0.0
-	for i, segments := range design {
-		whole := n.Pipes[i]
-		for k, segment := range segments {
-			option, part := task.Options[i][segment.Option], whole
-			part.Section, part.Length, part.MinorLoss = option.Section, segment.Length, whole.MinorLoss*segment.Length/whole.Length
-			cost += option.CostPerM * segment.Length
-			if k == 0 {
-				n.Pipes[i] = part
-				continue
-			}
-			n.Pipes[i].To, part.From = len(n.Nodes), len(n.Nodes)
-			n.Nodes, n.Pipes = append(n.Nodes, hydraulics.Node{}), append(n.Pipes, part)
-		}
-	}
-	s, err := hydraulics.Solve(&n)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for i, node := range task.Network.Nodes {
-		if p := s.Heads[i] - node.Elevation; !node.Source && (p < task.Limits.MinPressure[i]-1e-6 || p > task.Limits.MaxPressure[i]+1e-6) {
-			return math.Inf(1)
-		}
-	}
-	for i, pipe := range n.Pipes {
-		if math.Abs(s.Flows[i]) > task.Limits.MaxVelocity*pipe.Area() {
-			return math.Inf(1)
-		}
-	}
-	return cost
-}
-
-func bruteForce(t *testing.T, task sizing.Task, design [][]sizing.Segment) float64 {
-	t.Helper()
-	pipe := len(design)
-	if pipe == len(task.Options) {
-		return exactCost(t, task, design)
-	}
-	if task.Options[pipe] == nil {
-		return bruteForce(t, task, append(design, nil))
-	}
-	best := math.Inf(1)
-	for option := range task.Options[pipe] {
-		best = min(best, bruteForce(t, task, append(design, []sizing.Segment{{Option: option, Length: task.Network.Pipes[pipe].Length}})))
-	}
-	return best
-}
-
-// run returns the outcome and the winning design.
-func run(t *testing.T, task sizing.Task, settings *qanatv1.SearchSettings, evaluations int64) (*qanatv1.SearchOutcome, [][]sizing.Segment) {
-	t.Helper()
-	problem, err := sizing.New(task)
-	if err != nil {
-		t.Fatal(err)
-	}
-	plan, err := island.Plan(problem, settings)
-	if err != nil {
-		t.Fatal(err)
-	}
-	ledger := island.NewLedger(plan, 1, 0, 0, &qanatv1.Budget{Evaluations: evaluations})
-	if err := island.RunDirect(t.Context(), problem, ledger, 2); err != nil {
-		t.Fatal(err)
-	}
-	best, err := island.Unpack(ledger.Outcome.GetBest())
-	if err != nil {
-		t.Fatal(err)
-	}
-	return ledger.Outcome, problem.Design(best.Genes)
-}
-
-// search returns the outcome, and the winner's cost as checked from cold.
-func search(t *testing.T, task sizing.Task, settings *qanatv1.SearchSettings, evaluations int64) (*qanatv1.SearchOutcome, float64) {
-	t.Helper()
-	outcome, design := run(t, task, settings, evaluations)
-	best, cost := outcome.GetBest(), exactCost(t, task, design)
-	if feasible := best.GetViolation() == 0; feasible == math.IsInf(cost, 1) || feasible && !near(cost, best.GetCost()) {
-		t.Fatalf("the search scores its winner %v, but from cold it costs %v", best, cost)
-	}
-	return outcome, cost
-}
-
-func near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-9*min(a, b) }
-
-func proven(o *qanatv1.SearchOutcome) bool {
-	return o.GetStopReason() == qanatv1.StopReason_STOP_REASON_PROVEN_OPTIMAL
+	return s
 }
 
 func TestTheSearchEqualsBruteForce(t *testing.T) {
 	proofs := 0
 	for seed := range uint64(60) {
-		task := smallTask(seed, int(seed%4)*2/3)
-		want := bruteForce(t, task, nil)
-		outcome, got := search(t, task, nil, 30_000)
-		if !near(got, want) {
+		s := smallScheme(seed, int(seed%4)*2/3)
+		want := bruteForce(t, s)
+		f, got := search(t, s, nil, 30_000)
+		if !near(got, want, 1e-9) {
 			t.Errorf("seed %d: cost %v, want %v", seed, got, want)
 		}
-		if proven(outcome) != (task.Network.Loops() == 0 && !math.IsInf(want, 1)) || outcome.GetLowerBound() > want*(1+1e-9) {
-			t.Errorf("seed %d: %d loops, but it stops for %v with a bound of %v on %v", seed, task.Network.Loops(), outcome.GetStopReason(), outcome.LowerBound, want)
+		if f.proven() != (s.Network.Loops() == 0 && !math.IsInf(want, 1)) || f.GetLowerBound() > want*(1+1e-9) {
+			t.Errorf("seed %d: %d loops, but it stops for %v with a bound of %v on %v", seed, s.Network.Loops(), f.GetStopReason(), f.LowerBound, want)
 		}
-		if proven(outcome) {
+		if f.proven() {
 			proofs++
 		}
 	}
@@ -158,54 +53,50 @@ func TestTheSearchEqualsBruteForce(t *testing.T) {
 	}
 }
 
-func plainDE() *qanatv1.SearchSettings {
-	return &qanatv1.SearchSettings{Islands: 1, Algorithms: []*qanatv1.Algorithm{{Method: &qanatv1.Algorithm_De{De: &qanatv1.DifferentialEvolution{}}}}}
-}
-
 func TestSplitLinesBeatWholePipesAndPlainSearch(t *testing.T) {
-	saved := 0
-	for seed := range uint64(20) {
-		task := smallTask(seed, 0)
-		task.Split = true
-		if task.Check() != nil {
-			t.Fatalf("seed %d: a tree is refused", seed)
+	var saved [2]int
+	for seed := range uint64(30) {
+		chords := int(seed / 20)
+		s := smallScheme(seed, chords)
+		s.Split = true
+		whole := bruteForce(t, s)
+		f, split := search(t, s, nil, 20_000)
+		if split > whole*(1+1e-9) || s.Network.Loops() == 0 && f.proven() == math.IsInf(split, 1) {
+			t.Errorf("seed %d: split lines cost %v (%v), and whole pipes %v", seed, split, f.GetStopReason(), whole)
 		}
-		whole := bruteForce(t, task, nil)
-		outcome, exact := search(t, task, nil, 5000)
-		_, plain := search(t, task, plainDE(), 20_000)
-		if exact > whole*(1+1e-9) || exact > plain*(1+1e-6) || proven(outcome) == math.IsInf(exact, 1) {
-			t.Errorf("seed %d: split lines cost %v (%v); whole pipes %v; by DE %v", seed, exact, outcome.GetStopReason(), whole, plain)
+		if chords == 0 {
+			if _, plain := search(t, s, plainDE(), 20_000); split > plain*(1+1e-6) {
+				t.Errorf("seed %d: split lines cost %v, but %v by DE", seed, split, plain)
+			}
 		}
-		if exact < 0.999*whole {
-			saved++
+		if split < 0.999*whole {
+			saved[chords]++
 		}
 	}
-	looped := smallTask(0, 2)
-	if looped.Split = true; saved < 10 || looped.Check() == nil {
-		t.Errorf("splitting saved on %d of 20 trees; with loops, Check gives %v", saved, looped.Check())
+	if saved[0] < 10 || saved[1] < 4 {
+		t.Errorf("splitting saved on %d of 20 trees, and %d of 10 with a loop", saved[0], saved[1])
 	}
 }
 
-func district(seed uint64, junctions, chords int) sizing.Task {
+func largeScheme(seed uint64, junctions, chords int) *pipework.Scheme {
 	n := hydraulicstest.Network(rand.New(rand.NewPCG(seed, 2)), hydraulicstest.Shape{Junctions: junctions, Sources: 2, Chords: chords, Reach: 8})
-	return newTask(n, 35, 0.04, 0.05, 0.065, 0.08, 0.1, 0.125, 0.16, 0.2, 0.25, 0.315, 0.4)
+	return newScheme(n, 35, 0.04, 0.05, 0.065, 0.08, 0.1, 0.125, 0.16, 0.2, 0.25, 0.315, 0.4)
 }
 
-func TestTheDefaultBeatsPlainDEOnALoopedDistrict(t *testing.T) {
-	task := district(1, 100, 15)
-	_, byDefault := search(t, task, nil, 100_000)
-	if _, plain := search(t, task, plainDE(), 100_000); !(byDefault < 0.99*plain) {
+func TestTheDefaultBeatsPlainDEAmongLoops(t *testing.T) {
+	s := largeScheme(1, 100, 15)
+	_, byDefault := search(t, s, nil, 100_000)
+	if _, plain := search(t, s, plainDE(), 100_000); !(byDefault < 0.99*plain) {
 		t.Errorf("the default finds %v, and plain DE %v", byDefault, plain)
 	}
 }
 
 func TestAStartIsNeverLost(t *testing.T) {
-	task := district(2, 60, 8)
-	_, design := run(t, task, nil, 200_000)
-	good := exactCost(t, task, design)
-	task.Start = firstOptions(design)
+	s := largeScheme(2, 60, 8)
+	f, good := search(t, s, nil, 200_000)
+	s.Start = optionsOf(s, f.design)
 	for _, settings := range []*qanatv1.SearchSettings{{Islands: 1}, plainDE()} {
-		if _, cost := search(t, task, settings, 1); cost > good {
+		if _, cost := search(t, s, settings, 1); cost > good {
 			t.Errorf("from %v the search went to %v", good, cost)
 		}
 	}
@@ -213,13 +104,157 @@ func TestAStartIsNeverLost(t *testing.T) {
 
 func TestLimitsOutOfReachGiveTheNearestDesign(t *testing.T) {
 	for _, chords := range []int{0, 3} {
-		task := district(3, 20, chords)
-		last := len(task.Network.Nodes) - 1
-		task.Limits.MinPressure[last] = 200
-		outcome, _ := search(t, task, nil, 0)
-		highest := max(task.Network.Nodes[0].Head, task.Network.Nodes[1].Head) - task.Network.Nodes[last].Elevation
-		if v := outcome.GetBest().GetViolation(); v < 200-highest || v > 200-highest+10 || proven(outcome) || outcome.LowerBound != nil {
-			t.Errorf("%d chords: violation %v with %v m of static pressure; stopped for %v", chords, v, highest, outcome.GetStopReason())
+		s := largeScheme(3, 20, chords)
+		nodes, last := s.Network.Nodes, len(s.Network.Nodes)-1
+		s.Loadings[0].MinPressure[last] = 200
+		f, _ := search(t, s, nil, 0)
+		highest := max(nodes[0].Head, nodes[1].Head) - nodes[last].Elevation
+		if v := f.GetBest().GetViolation(); v < 200-highest || v > 200-highest+10 || f.proven() || f.LowerBound != nil {
+			t.Errorf("%d chords: violation %v with %v m of static pressure; stopped for %v", chords, v, highest, f.GetStopReason())
 		}
+		if short := s.OutOfReach(s.Graph()); len(short) != 1 || short[0].Node != last {
+			t.Errorf("%d chords: %v are out of reach, want node %d", chords, short, last)
+		}
+	}
+}
+
+// The scheme has one low source, two shifts, and in turn one head or two, a weak
+// class, and a fixed cost that may be worth wider pipes.
+func TestShiftsAndAStationEqualBruteForce(t *testing.T) {
+	spared := 0
+	for seed := range uint64(24) {
+		r := rand.New(rand.NewPCG(seed, 5))
+		n := hydraulicstest.Network(r, hydraulicstest.Shape{Junctions: 4, Sources: 1, Chords: int(seed / 8), Reach: 2})
+		s, station := newScheme(n, 20, 0.1, 0.16, 0.25), &pipework.Station{Efficiency: 0.7, CostPerKW: 100, MaxHead: 150, ShutOffRatio: 1, VariableSpeed: seed%2 == 1}
+		if n.Nodes[0].Head = 40; seed%4 == 2 {
+			n.Nodes[0].Head, station.FixedCost = 72, 20_000
+		}
+		demand := func(int) float64 { return 0.02 * float64(r.IntN(3)) }
+		s.Loadings, s.Sources[0].Station = []pipework.Loading{withDemands(s, demand), withDemands(s, demand)}, station
+		if s.Loadings[1].Price = 0.3; seed%3 == 0 {
+			s.Choices[0][1].Size.ClassM = 70
+		}
+		want := bruteForce(t, s)
+		f, got := search(t, s, nil, 10_000)
+		if !near(got, want, 1e-9) || f.proven() != (seed < 8) {
+			t.Errorf("seed %d: cost %v, stopped for %v; want %v", seed, got, f.GetStopReason(), want)
+		}
+		if station.FixedCost > 0 && f.problem.Stations(f.genes)[0].Capital == 0 {
+			spared++
+		}
+	}
+	if spared == 0 {
+		t.Error("no design did without its station")
+	}
+}
+
+func TestNoPipeIsWiderThanItsFeeder(t *testing.T) {
+	// A long pipe feeds a short one. Only the long one's width is dear.
+	n := &hydraulics.Network{
+		Nodes: []hydraulics.Node{{Source: true, Head: 38.5}, {}, {Demand: 0.03}},
+		Pipes: []hydraulics.Pipe{
+			{From: 0, To: 1, Length: 1000, Section: hydraulics.Section{Roughness: 150}},
+			{From: 1, To: 2, Length: 300, Section: hydraulics.Section{Roughness: 150}},
+		},
+	}
+	s := newScheme(n, 20, 0.15, 0.2)
+	for taper, want := range map[bool][]int{false: {0, 1}, true: {1, 0}} {
+		s.Taper = taper
+		if f := run(t, s, nil, 1000); !slices.Equal(optionsOf(s, f.design), want) || !f.proven() {
+			t.Errorf("taper %v: %v, stopped for %v; want %v", taper, f.design, f.GetStopReason(), want)
+		}
+		if f := run(t, s, plainDE(), 1000); !slices.Equal(optionsOf(s, f.design), want) {
+			t.Errorf("taper %v: plain DE finds %v, want %v", taper, f.design, want)
+		}
+	}
+}
+
+// insertDevice cuts a pipe off from its upstream end, and returns the ends of the gap.
+func insertDevice(n *hydraulics.Network, pipe int) (from, to int) {
+	p := &n.Pipes[pipe]
+	from, to = min(p.From, p.To), len(n.Nodes)
+	p.From, p.To = to, max(p.From, p.To)
+	n.Nodes = append(n.Nodes, hydraulics.Node{Elevation: n.Nodes[p.To].Elevation})
+	return from, to
+}
+
+func TestATreeWithAPumpOrAValveIsProven(t *testing.T) {
+	proofs := 0
+	for seed := range uint64(30) {
+		r := rand.New(rand.NewPCG(seed, 6))
+		n := hydraulicstest.Network(r, hydraulicstest.Shape{Junctions: 5, Sources: 1, Reach: 2})
+		if seed%3 > 0 {
+			from, to := insertDevice(n, 1+r.IntN(2))
+			n.Valves = []hydraulics.Valve{{From: from, To: to, Kind: hydraulics.PressureReducing, Diameter: 0.2, MinorLoss: 2, Operation: hydraulics.Operation{Setting: 45 + 25*r.Float64()}}}
+		}
+		if seed%3 < 2 {
+			from, to := insertDevice(n, 3)
+			n.Pumps = []hydraulics.Pump{{From: from, To: to, Curve: []hydraulics.CurvePoint{{X: 0.2, Y: 15}}, Operation: hydraulics.Operation{Setting: 1}}}
+		}
+		s := newScheme(n, 25, 0.125, 0.2, 0.35)
+		if seed%2 == 0 {
+			s.Loadings = append(s.Loadings, withDemands(s, func(node int) float64 { return 1.5 * r.Float64() * n.Nodes[node].Demand }))
+		}
+		want := bruteForce(t, s)
+		f, got := search(t, s, nil, 1)
+		if !near(got, want, 1e-9) || f.proven() == math.IsInf(want, 1) {
+			t.Errorf("seed %d: cost %v, stopped for %v; want %v", seed, got, f.GetStopReason(), want)
+		}
+		if f.proven() {
+			proofs++
+		}
+	}
+	if proofs < 20 {
+		t.Errorf("only %d proofs", proofs)
+	}
+}
+
+func TestParallelPipesCloseNoLoop(t *testing.T) {
+	doubled := 0
+	for seed := range uint64(12) {
+		n := hydraulicstest.Network(rand.New(rand.NewPCG(seed, 8)), hydraulicstest.Shape{Junctions: 4, Sources: 1, Reach: 2, Formula: hydraulics.Formula(seed % 3)})
+		n.Pipes[0].Diameter, n.Pipes[1].Diameter = 0.1, 0.1
+		n.Pipes = append(n.Pipes, n.Pipes[0], n.Pipes[1])
+		s := newScheme(n, 30, 0, 0.125, 0.2, 0.35)
+		s.Choices[0], s.Choices[1], s.Limits.MaxVelocity = nil, nil, 3
+		want := bruteForce(t, s)
+		f, got := search(t, s, nil, 1)
+		if !near(got, want, 1e-9) || f.proven() == math.IsInf(want, 1) {
+			t.Errorf("seed %d: cost %v, stopped for %v; want %v", seed, got, f.GetStopReason(), want)
+		}
+		if f.proven() && f.design.Pipes[4][0].Diameter > 0 {
+			doubled++
+		}
+	}
+	if doubled < 4 {
+		t.Errorf("only %d designs lay a parallel pipe", doubled)
+	}
+}
+
+// Each junction follows one of two patterns, so several hours may bind and most cannot.
+func TestADayOfPeriodsEqualsBruteForce(t *testing.T) {
+	for seed := range uint64(10) {
+		s, r := smallScheme(seed, 1+int(seed%2)), rand.New(rand.NewPCG(seed, 9))
+		for range 7 {
+			factors := [2]float64{0.3 + r.Float64(), 0.3 + r.Float64()}
+			s.Loadings = append(s.Loadings, withDemands(s, func(node int) float64 { return factors[node%2] * s.Network.Nodes[node].Demand }))
+		}
+		for pipe, options := range s.Choices {
+			s.Choices[pipe] = options[min(1, len(options)):]
+		}
+		if _, got := search(t, s, nil, 20_000); !near(got, bruteForce(t, s), 1e-9) {
+			t.Errorf("seed %d: cost %v, want %v", seed, got, bruteForce(t, s))
+		}
+	}
+}
+
+func TestADayOfOnePatternCostsNoMoreThanItsPeak(t *testing.T) {
+	s := largeScheme(4, 60, 8)
+	peak := run(t, s, nil, 20_000)
+	for hour := range 23 {
+		s.Loadings = append(s.Loadings, withDemands(s, func(node int) float64 { return float64(hour) / 24 * s.Network.Nodes[node].Demand }))
+	}
+	if day := run(t, s, nil, 20_000); day.GetEvaluations() != peak.GetEvaluations() || !slices.Equal(day.genes, peak.genes) || day.problem.Pace() != peak.problem.Pace() {
+		t.Errorf("the day costs %v after %d evaluations, and its peak %v after %d", day.GetBest().GetCost(), day.GetEvaluations(), peak.GetBest().GetCost(), peak.GetEvaluations())
 	}
 }

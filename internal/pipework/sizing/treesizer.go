@@ -1,96 +1,246 @@
 package sizing
 
 import (
+	"context"
 	"math"
+	"slices"
 
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/pipework/multiload"
+	"github.com/qanat-project/qanat/internal/pipework/topology"
 	"github.com/qanat-project/qanat/internal/pipework/tree"
 )
 
 // absurdLoss, in m, rules an option out of a tree.
 const absurdLoss = 1e4
 
-// treeSizer turns layouts into trees, and sizes them.
-type treeSizer struct {
-	tree.Sizer
-	problem *Problem
-	headLimits
-	tree  tree.Tree // in the layout's order
-	place []int     // by node, its index in tree
-	menus []menu    // by pipe
+// sizingRequest asks for a forest to be sized as if its flows were known.
+type sizingRequest struct {
+	regime   *pipework.Regime
+	forest   *topology.Forest
+	intakes  pipework.Grid
+	loadings []int
+	// margin is head to keep in hand at every junction, in m.
+	margin float64
+	split  bool
+	// effort is for each node in each loading, in the units of package multiload.
+	// If it is zero, the aim is a proof.
+	effort int64
+	rule   designRule
+	// wideChord, if not nil, is a chord that takes another option than its cheapest.
+	wideChord *change
 }
 
-// menu is the options of a pipe that can carry a flow to one of its ends.
+// designRule narrows the choice to that of a conventional design.
+type designRule struct {
+	// keepOutlets leaves each outlet in its present option.
+	keepOutlets bool
+	// velocity, if not zero, is a further limit.
+	velocity float64
+	// cheapest offers a pipe behind a station only the cheapest size of each class.
+	cheapest bool
+}
+
+// treeSizer is the adapter from a forest to the exact methods. It gives the
+// design that they find to an evaluator.
+type treeSizer struct {
+	problem  *Problem
+	design   *evaluator
+	menus    []menu // by link
+	envelope tree.Tree
+	sizer    tree.Sizer
+	place    []int // by node, its index in the tree last made
+	minHeads pipework.Grid
+	// pricers keep, by source, the prices of the last sizing of the forest pricedFeeders.
+	pricers       []multiload.Pricer
+	pricedFeeders []int
+	work          int64
+}
+
+func newTreeSizer(e *evaluator) *treeSizer {
+	p := e.problem
+	return &treeSizer{
+		problem: p, design: e, menus: make([]menu, len(p.graph.Links)), place: make([]int, len(p.graph.LinksAt)),
+		minHeads: p.scheme.NewGrid(len(p.graph.LinksAt)), pricers: make([]multiload.Pricer, len(p.scheme.Sources)),
+	}
+}
+
+// menu is the options of a link that can carry some flows to one of its ends.
 type menu struct {
 	node    int
-	intake  float64
-	options []tree.Option
-	indexes []int   // of each option, among the pipe's own
-	excess  float64 // the violation of the widest option, if even that is too fast
+	intakes []float64 // by loading of the request
+	indexes []int     // of each option, among the link's own
+	losses  []float64 // by option and loading
+	// ceilings and floors are a valve's, by loading.
+	ceilings, floors []float64
+	// speeding is the violation of the widest option, if even that is too fast.
+	speeding float64
+	single   []tree.Option // the options in the first loading
 }
 
-func newTreeSizer(p *Problem, limits headLimits) *treeSizer {
-	return &treeSizer{problem: p, headLimits: limits, place: make([]int, len(p.minHeads)), menus: make([]menu, len(p.costs))}
+// fill lists the options that can carry the menu's intakes. If none can, it lists the widest.
+func (m *menu) fill(p *Problem, link int, loadings []int, velocity float64) {
+	costs := p.linkCosts(link)
+	m.indexes, m.losses, m.single, m.ceilings, m.floors = m.indexes[:0], m.losses[:0], m.single[:0], nil, nil
+	for option, cost := range costs {
+		begin, area := len(m.losses), p.option(link, option).Area()
+		fits := velocity == 0 || area == 0 || math.Abs(pipework.Peak(m.intakes)) <= velocity*area
+		m.speeding = 0
+		for i, loading := range loadings {
+			pass := p.through(link, option, m.node, loading, m.intakes[i])
+			m.speeding += pass.speeding
+			fits = fits && pass.speeding == 0 && math.Abs(pass.loss) < absurdLoss
+			if m.losses = append(m.losses, min(max(pass.loss, -absurdLoss), absurdLoss)); link >= p.pipes() {
+				m.ceilings, m.floors = append(m.ceilings, pass.ceiling), append(m.floors, pass.floor)
+			}
+		}
+		if fits || len(m.indexes) == 0 && option == len(costs)-1 {
+			m.indexes, m.single = append(m.indexes, option), append(m.single, tree.Option{Loss: m.losses[begin], Cost: cost})
+		} else {
+			m.losses = m.losses[:begin]
+		}
+	}
+	if len(m.indexes) > 1 {
+		m.speeding = 0
+	}
 }
 
-// fill lists the options that can carry intake to a node. If none can, it lists the widest.
-func (m *menu) fill(p *Problem, node, pipe int, intake float64) {
-	*m = menu{node: node, intake: intake, options: m.options[:0], indexes: m.indexes[:0]}
-	for option, cost := range p.costs[pipe] {
-		loss := p.model.LossTowards(node, pipe, option, intake)
-		m.excess = p.model.SpeedViolation(pipe, option, intake)
-		if m.excess == 0 && math.Abs(loss) < absurdLoss || len(m.options) == 0 && option == len(p.costs[pipe])-1 {
-			m.options = append(m.options, tree.Option{Loss: min(max(loss, -absurdLoss), absurdLoss), Cost: cost})
-			m.indexes = append(m.indexes, option)
-		}
+// linkCosts returns the cost of each option of a link. A pump or a valve has one, which is free.
+func (p *Problem) linkCosts(link int) []float64 {
+	if link >= p.pipes() {
+		return []float64{0}
 	}
-}
-
-// build makes the tree of a layout. Limits that no design of it can meet are
-// eased; it returns by how much in all.
-func (t *treeSizer) build(l *layout) (violation float64) {
-	p := t.problem
-	t.tree = t.tree[:0]
-	for i, node := range l.order {
-		t.place[node] = i
-		pipe := l.feeder[node]
-		if pipe < 0 {
-			head := l.network.Nodes[node].Head
-			t.tree = append(t.tree, tree.Node{Parent: -1, MinHead: head, MaxHead: head})
-			continue
-		}
-		m := &t.menus[pipe]
-		if m.options == nil || m.node != node || m.intake != l.intake[node] {
-			m.fill(p, node, pipe, l.intake[node])
-		}
-		violation += m.excess
-		t.tree = append(t.tree, tree.Node{
-			Parent: t.place[l.upstream(node)], MinHead: t.minHeads[node], MaxHead: t.maxHeads[node], Options: m.options,
-		})
-	}
-	t.Work += int64(4 * len(t.tree))
-	return violation + t.tree.Relax()
-}
-
-// split sizes the tree with split lines, giving up the maximum heads if it
-// must. It reports whether it kept them.
-func (t *treeSizer) split() (cost float64, kept bool) {
-	if cost, ok := t.Split(t.tree); ok {
-		return cost, true
-	}
-	for i := range t.tree {
-		if t.tree[i].Parent >= 0 {
-			t.tree[i].MaxHead = math.Inf(1)
-		}
-	}
-	if cost, ok := t.Split(t.tree); ok {
-		return cost, false
-	}
-	return math.Inf(1), false
+	return p.costs[link]
 }
 
 // evaluations returns the work done since the last call, counted in evaluations.
 func (t *treeSizer) evaluations() int64 {
-	work := t.Work
-	t.Work = 0
+	work := t.work + t.sizer.Work
+	t.work, t.sizer.Work = 0, 0
 	return t.problem.evaluations(work)
+}
+
+// size sizes a request's forest. It returns a cost below which no design of that
+// forest and its outlets can be, or infinity if it knows none, and whether the design reaches it.
+func (t *treeSizer) size(ctx context.Context, q *sizingRequest) (bound float64, proven bool, err error) {
+	p := t.problem
+	if p.fixedLimits && p.scheme.Network.Plain() && !p.scheme.Taper && len(q.loadings) == 1 && q.effort > 0 && q.rule.velocity == 0 {
+		t.sizeOneLoading(q)
+		return math.Inf(1), false, nil
+	}
+	if !slices.Equal(t.pricedFeeders, q.forest.Feeder) {
+		t.pricedFeeders = append(t.pricedFeeders[:0], q.forest.Feeder...)
+		for i := range t.pricers {
+			t.pricers[i] = multiload.Pricer{Lift: t.design.operation.Stations[i].Head}
+		}
+	}
+	q.regime.MinHeads(nil, t.minHeads)
+	proven = true
+	for i, source := range p.scheme.Sources {
+		if q.forest.Root[source.Node] != source.Node {
+			continue
+		}
+		z := t.newZone(q, i)
+		design, err := z.solve(ctx)
+		if err != nil {
+			return 0, false, err
+		}
+		z.build(design.Mixes)
+		bound, proven = bound+design.Bound, proven && design.Proven()
+	}
+	return bound, proven, nil
+}
+
+// sizeOneLoading is size for the simplest case, which it does without allocating.
+func (t *treeSizer) sizeOneLoading(q *sizingRequest) {
+	// This is enough for a good design, though seldom for a proof, which would be
+	// of no use: the flows are only a guess.
+	const effort = 100_000
+	q.regime.MinHeads(t.design.options, t.minHeads)
+	t.makeEnvelope(q)
+	t.splitCost()
+	// A pass this short needs no cancelling, so it cannot fail.
+	design, _ := t.sizer.Whole(context.Background(), t.envelope, effort)
+	for i, option := range design.Options {
+		if link := q.forest.Feeder[q.forest.Order[i]]; link >= 0 {
+			t.design.build(link, whole(t.menus[link].indexes[option]))
+		}
+	}
+}
+
+// makeEnvelope makes a request's forest a tree under one loading, in which each
+// link has its greatest flow and each node its highest limit in minHeads. Limits
+// that no design of it can meet are eased; it returns by how much in all.
+func (t *treeSizer) makeEnvelope(q *sizingRequest) (violation float64) {
+	p, f := t.problem, q.forest
+	t.envelope = t.envelope[:0]
+	for i, node := range f.Order {
+		t.place[node] = i
+		intake, minHead := 0.0, math.Inf(-1)
+		for _, loading := range q.loadings {
+			if flow := q.intakes.Row(node)[loading]; math.Abs(flow) > math.Abs(intake) {
+				intake = flow
+			}
+			minHead = max(minHead, t.minHeads.Row(node)[loading]+q.margin)
+		}
+		link := f.Feeder[node]
+		if link < 0 {
+			t.envelope = append(t.envelope, t.envelopeRoot(q, node))
+			continue
+		}
+		m := &t.menus[link]
+		if len(m.intakes) != 1 || m.node != node || m.intakes[0] != intake {
+			m.node, m.intakes = node, append(m.intakes[:0], intake)
+			m.fill(p, link, q.loadings[:1], 0)
+		}
+		violation += m.speeding
+		t.envelope = append(t.envelope, tree.Node{Parent: t.place[f.Parent[node]], MinHead: minHead, MaxHead: q.regime.MaxHead(node), Options: m.single})
+	}
+	t.work += int64(4 * len(t.envelope) * len(q.loadings))
+	return violation + t.envelope.Relax()
+}
+
+func (t *treeSizer) envelopeRoot(q *sizingRequest, node int) tree.Node {
+	s := t.problem.scheme
+	source, _ := slices.BinarySearch(t.problem.graph.Sources, node)
+	level := s.Level(source, q.loadings[0])
+	root := tree.Node{Parent: -1, MinHead: level, MaxHead: level}
+	if pump := q.pump(source); pump != nil {
+		capital, energy := pump.Cost(slices.Repeat([]float64{1}, len(q.loadings)))
+		root.MaxLift, root.LiftCost = pump.MaxLift, capital+energy
+	}
+	return root
+}
+
+// splitCost sizes the envelope with split lines, giving up the maximum heads if it must.
+func (t *treeSizer) splitCost() float64 {
+	if cost, ok := t.sizer.Split(t.envelope); ok {
+		return cost
+	}
+	for i := range t.envelope {
+		if t.envelope[i].Parent >= 0 {
+			t.envelope[i].MaxHead = math.Inf(1)
+		}
+	}
+	if cost, ok := t.sizer.Split(t.envelope); ok {
+		return cost
+	}
+	return math.Inf(1)
+}
+
+// pump prices a metre of head at a source in each loading. It is nil for gravity.
+func (q *sizingRequest) pump(source int) *multiload.Pump {
+	s := q.regime.Scheme
+	station := s.Sources[source].Station
+	if station == nil {
+		return nil
+	}
+	pump := &multiload.Pump{MaxLift: station.MaxHead, OneLift: !station.VariableSpeed}
+	for _, loading := range q.loadings {
+		duty := q.regime.Duty(source, loading, q.intakes.Row(s.Sources[source].Node)[loading])
+		power := station.Power(duty.Flow, 1)
+		pump.Energy = append(pump.Energy, s.Economics.Energy(power, duty.Hours, duty.Price))
+		pump.Capital = append(pump.Capital, station.CostPerKW*power)
+	}
+	return pump
 }

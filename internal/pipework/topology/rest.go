@@ -1,7 +1,6 @@
 package topology
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -17,30 +16,33 @@ type level struct {
 // RestingHeads returns the highest head at each node while no water moves: that
 // of the highest source that reaches it, plus the shut-off head of each pump on
 // the way, but no more than a pressure-reducing valve lets by. A pump that is
-// off counts, as it may be started. The heads do not depend on the pipes' sizes,
-// and are minus infinity where no source reaches.
-func RestingHeads(n *hydraulics.Network) ([]float64, error) {
-	for _, pump := range n.Pumps {
-		if len(pump.Curve) == 0 {
-			return nil, fmt.Errorf("pump %q has a constant power, and so no shut-off head for the pipes' classes to cover; give it a head curve", pump.ID)
-		}
+// off counts, as it may be started; one of constant power has no bound.
+//
+// sourceHeads has a head for each of Sources. shut, which may be nil, marks the
+// pipes that are closed besides the network's own. The heads do not depend on
+// the pipes' sizes, and are minus infinity where no source reaches.
+func (g *Graph) RestingHeads(sourceHeads []float64, shut []bool) []float64 {
+	n := g.Network
+	levels := slices.Repeat([]level{{head: math.Inf(-1)}}, len(n.Nodes))
+	for i, source := range g.Sources {
+		levels[source].head = sourceHeads[i]
 	}
-	levels := make([]level, len(n.Nodes))
-	var queue []int
-	for i, node := range n.Nodes {
-		if levels[i].head = math.Inf(-1); node.Source {
-			levels[i].head, queue = node.Head, append(queue, i)
-		}
-	}
-	for at := linksAt(n); len(queue) > 0; queue = queue[1:] {
-		for _, link := range at[queue[0]] {
-			joint := n.Joint(link)
-			next := joint.From + joint.To - queue[0]
-			for _, operation := range operations(n, link) {
-				l, passes := cross(n, link, operation, next == joint.To, levels[queue[0]])
+	for queue := append(make([]int, 0, len(levels)), g.Sources...); len(queue) > 0; queue = queue[1:] {
+		from := queue[0]
+		for _, i := range g.LinksAt[from] {
+			link := &g.Links[i]
+			next := link.Other(from)
+			raise := func(l level, passes bool) {
 				if passes && !n.Nodes[next].Source && l.head > levels[next].head {
 					levels[next], queue = l, append(queue, next)
 				}
+			}
+			if i < len(n.Pipes) {
+				raise(levels[from], !link.Bars(next) && (shut == nil || !shut[i]))
+				continue
+			}
+			for _, operation := range link.operations {
+				raise(cross(n, i, operation, next == link.To, levels[from]))
 			}
 		}
 	}
@@ -48,21 +50,10 @@ func RestingHeads(n *hydraulics.Network) ([]float64, error) {
 	for i, l := range levels {
 		heads[i] = l.head
 	}
-	return heads, nil
+	return heads
 }
 
-// operations lists how a link is set, and how controls may set it.
-func operations(n *hydraulics.Network, link int) []hydraulics.Operation {
-	all := []hydraulics.Operation{n.Joint(link).Operation}
-	for _, control := range n.Controls {
-		if control.Link == n.Link(link) {
-			all = append(all, control.Operation)
-		}
-	}
-	return all
-}
-
-// cross returns the level beyond a link, if the link lets it through. A pump
+// cross returns the level beyond a pump or a valve, if that lets it through. A pump
 // raises the same water only once, even if a loop brings it back.
 func cross(n *hydraulics.Network, link int, o hydraulics.Operation, forward bool, l level) (level, bool) {
 	barred := o.Passage&hydraulics.NoBackward != 0
@@ -89,7 +80,10 @@ func cross(n *hydraulics.Network, link int, o hydraulics.Operation, forward bool
 // shutOffHead extends a curve to no flow as EPANET does.
 func shutOffHead(curve []hydraulics.CurvePoint) float64 {
 	const overDuty = 1.33334
-	if len(curve) == 1 {
+	switch len(curve) {
+	case 0:
+		return math.Inf(1)
+	case 1:
 		return overDuty * curve[0].Y
 	}
 	first, second := curve[0], curve[1]

@@ -19,7 +19,7 @@ func (w *work) schedule() error {
 	for _, p := range periods {
 		members := fmt.Sprint(p.Outlets)
 		if set := known[members]; set != nil {
-			set.Name += ", " + p.Name
+			set.Name, set.Turns = set.Name+", "+p.Name, append(set.Turns, p.Turns...)
 			set.HoursPerDay += p.HoursPerDay
 			continue
 		}

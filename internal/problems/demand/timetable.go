@@ -46,7 +46,7 @@ func (w *work) timetable() ([]*qanatv1.OutletSet, error) {
 	var busy int
 	for k, start := range cuts {
 		period := turn{start, cmp.Or((cuts[(k+1)%len(cuts)]-start+minutesPerDay)%minutesPerDay, minutesPerDay)}
-		set := &qanatv1.OutletSet{Name: period.String(), HoursPerDay: float64(period.length) / minutesPerHour}
+		set := &qanatv1.OutletSet{Name: period.String(), Turns: []string{period.String()}, HoursPerDay: float64(period.length) / minutesPerHour}
 		for i := range turns {
 			if runsAt(turns[i], start) {
 				set.Outlets = append(set.Outlets, int32(i))

@@ -1,6 +1,7 @@
 package district
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -64,7 +65,7 @@ func costOf(materials []watering.Material) (cost float64) {
 	return cost
 }
 
-// optionsIn returns the options of each distinct block.
+// optionsIn returns the options of each distinct block, by falling pressure.
 func (d *district) optionsIn(winners kind.Winners) (all [][]watering.Option, err error) {
 	for _, winner := range winners {
 		for genes := winner.Genes; len(genes) > 0; {
@@ -72,6 +73,7 @@ func (d *district) optionsIn(winners kind.Winners) (all [][]watering.Option, err
 			if options, genes, err = watering.Decode(genes); err != nil {
 				return nil, err
 			}
+			slices.SortStableFunc(options, func(a, b watering.Option) int { return cmp.Compare(b.Pressure, a.Pressure) })
 			all = append(all, options)
 		}
 	}

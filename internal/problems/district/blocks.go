@@ -236,7 +236,7 @@ func (r *blockReader) bindDesign(b *plot) error {
 		}
 	case s.machine != nil:
 		slope := math.Sqrt(float64(b.SlopeAlong*b.SlopeAlong) + float64(b.SlopeAcross*b.SlopeAcross))
-		flow := cmp.Or(b.GetFlowLps()*litre, b.volume/(float64(r.room(b))*r.day.shiftHours()*secondsPerHour))
+		flow := cmp.Or(b.GetFlowLps()*litre, b.volume/(float64(r.day.room(int(b.GetShift())))*r.day.shiftHours()*secondsPerHour))
 		design = watering.Pivot{Machine: s.machine, RadiusM: watering.RadiusOf(b.area()), Slope: slope, Inflow: flow}
 	default:
 		design = watering.Hydrant{Pressure: *cmp.Or(b.PressureM, s.GetHydrant().PressureM)}
@@ -247,6 +247,3 @@ func (r *blockReader) bindDesign(b *plot) error {
 	b.design = r.designOf[design]
 	return nil
 }
-
-// room returns the most shifts that a block's turn can take.
-func (d *district) room(b *plot) int { return d.day.shifts - max(0, int(b.GetShift())-1) }

@@ -2,36 +2,49 @@ package district
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
-	"github.com/qanat-project/qanat/internal/hydraulics"
-	"github.com/qanat-project/qanat/internal/pipework/catalog"
-	"github.com/qanat-project/qanat/internal/problems/district/scheme"
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/pipework/verify"
 	"github.com/qanat-project/qanat/internal/problems/district/watering"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 	"github.com/qanat-project/qanat/internal/problems/network"
 )
 
-// checked is a design, solved and priced from cold. It owes nothing to the
-// search but the choices and the pumps' heads.
-type checked struct {
-	*posed
-	design scheme.Design
+// checker solves and prices a design from cold. It owes nothing to the search but the design.
+type checker struct {
+	stage  *secondStage
+	design *pipework.Design
+	regime *pipework.Regime
+	mains  *network.Assessment
 	result *qanatv1.DistrictResult
-	// faults holds, by block, the limits that it misses within itself.
-	faults [][]string
+	// nodeAt gives the place of each node's id in the mains' result.
+	nodeAt map[string]int
+	// faults holds the limits that blocks miss within themselves.
+	faults []*qanatv1.LimitCheck
 }
 
-func (p *posed) deliver(ctx context.Context, conclusion scheme.Conclusion) (*qanatv1.Result, error) {
-	c := &checked{posed: p, design: conclusion.Best, result: &qanatv1.DistrictResult{Eto: p.eto}}
-	files, err := c.checkMains(ctx)
+func (s *secondStage) deliver(ctx context.Context, winner kind.Winner) (*qanatv1.Result, error) {
+	d := s.district
+	comparison, err := s.problem.Compare(ctx, winner.Genes)
 	if err != nil {
 		return nil, err
+	}
+	c := &checker{stage: s, design: s.problem.Design(comparison.Best.Genes), result: &qanatv1.DistrictResult{Eto: d.eto}, nodeAt: map[string]int{}}
+	if d.mains.CheckOnly() {
+		c.design, c.mains, err = s.assessGiven(ctx, c.design)
+	} else {
+		c.mains, err = d.mains.Assess(ctx, s.scheme, c.design)
+	}
+	if err != nil {
+		return nil, err
+	}
+	c.regime, c.result.Mains, c.result.Pumps = c.mains.Regime(), c.mains.Result, c.mains.Result.Pumps
+	for i, node := range c.result.Mains.Nodes {
+		c.nodeAt[node.Id] = i
 	}
 	if err := c.checkBlocks(ctx); err != nil {
 		return nil, err
@@ -39,110 +52,52 @@ func (p *posed) deliver(ctx context.Context, conclusion scheme.Conclusion) (*qan
 	c.recordShifts()
 	c.recordFarms()
 	c.price()
-	c.result.ByVelocity, c.result.Sized = c.baseline(conclusion.ByVelocity), c.baseline(conclusion.Sized)
-	c.result.Misses = c.misses()
-	return &qanatv1.Result{
-		Cost: c.result.Costs.Total, Feasible: len(c.result.Misses) == 0, Notes: slices.Concat(p.notes, c.remarks()), Files: files,
+	if err := c.compare(ctx, comparison); err != nil {
+		return nil, err
+	}
+	result := &qanatv1.Result{
+		Cost: c.result.Costs.Total, Misses: c.misses(), Notes: slices.Concat(s.hopeless, d.notes, c.mains.Notes), Files: c.mains.Files,
 		Kind: &qanatv1.Result_District{District: c.result},
-	}, nil
+	}
+	c.result.Misses, result.Feasible = kind.DescribeMisses(result.Misses), len(result.Misses) == 0
+	// A block keeps only a few of its designs, so what is proven of the mains holds of the district only if it designs none.
+	if result.Feasible && !slices.ContainsFunc(d.blocks, func(b plot) bool { return b.system.GetHydrant() == nil }) {
+		result.ProvenOptimal, result.LowerBound = winner.Proven, winner.LowerBound
+	}
+	return result, nil
 }
 
-// turn returns the shifts in which a block runs: from first, up to but not including end.
-func (c *checked) turn(block int) (first, end int) {
-	return c.design.Starts[block], c.design.Starts[block] + c.task.Blocks[block].Span
+// draws returns what a block takes in each shift of its turn, and the first of those.
+func (c *checker) draws(block int) (first int, draws []pipework.Draw) {
+	turn := c.regime.Plan.Turns[block]
+	return turn.Start, c.stage.scheme.Outlets[block].Draws(turn)
 }
 
-func (c *checked) option(block int) watering.Option {
-	return c.options[c.blocks[block].design][c.design.Options[block]]
-}
-
-// neededPressure returns what a block needs at its junction.
-func (c *checked) neededPressure(block int) float64 {
-	return c.option(block).Pressure + c.blocks[block].system.GetInletLossM()
-}
-
-func (c *checked) lift(s source, shift int) float64 {
-	if s.Pump == nil {
-		return 0
-	}
-	return c.design.Lifts[s.Node][shift]
-}
-
-// shut returns the pipes that the design keeps closed, and the network does not.
-func (c *checked) shut() (pipes []int) {
-	for pipe, shut := range c.layout.Shut {
-		if shut && c.task.Network.Pipes[pipe].Passage != hydraulics.Closed {
-			pipes = append(pipes, pipe)
-		}
-	}
-	return pipes
-}
-
-func (c *checked) checkMains(ctx context.Context) (files []*qanatv1.File, err error) {
-	sizes := make([]catalog.Size, len(c.sizes))
-	for pipe, offered := range c.sizes {
-		if offered != nil {
-			sizes[pipe] = c.mains.Catalog[offered[c.design.Sizes[pipe]]]
-		}
-	}
-	shifts := make([]network.Shift, c.day.shifts)
-	for i := range shifts {
-		shifts[i] = c.loading(i)
-	}
-	c.result.Mains, files, err = c.mains.Check(ctx, sizes, c.shut(), shifts)
-	return files, err
-}
-
-// loading returns what a shift asks of the mains. Behind a pump that stands
-// still, no pressure is asked for.
-func (c *checked) loading(shift int) network.Shift {
-	nodes := c.task.Network.Nodes
-	s := network.Shift{
-		Hours: c.day.shiftHours(), Demands: make([]float64, len(nodes)), Lifts: make([]float64, len(nodes)),
-		MinPressure: slices.Repeat([]float64{c.task.MinPressure}, len(nodes)),
-	}
-	feeding := make([]bool, len(c.sources))
-	for i, b := range c.task.Blocks {
-		if first, end := c.turn(i); first <= shift && shift < end {
-			s.Demands[b.Node] += b.Flow
-			s.MinPressure[b.Node] = max(s.MinPressure[b.Node], c.neededPressure(i))
-			feeding[c.sourceOf(b.Node)] = true
-		}
-	}
-	for i, node := range nodes {
-		if from := c.sourceOf(i); node.Source || c.sources[from].Pump != nil && !feeding[from] {
-			s.MinPressure[i] = math.Inf(-1)
-		}
-	}
-	for _, from := range c.sources {
-		s.Lifts[from.Node] = c.lift(from, shift)
-	}
-	return s
+func (c *checker) option(block int) watering.Option {
+	return c.stage.options[c.stage.district.blocks[block].design][c.design.Options[block]]
 }
 
 // pressureAt returns the lowest pressure at a block's junction during its turn,
 // or nil if the mains could not be solved or do not reach it.
-func (c *checked) pressureAt(block int) *float64 {
-	loadings := c.result.Mains.GetLoadings()
+func (c *checker) pressureAt(block int) (lowest *float64) {
+	loadings, node := c.result.Mains.GetLoadings(), c.nodeAt[c.stage.scheme.Network.Nodes[c.stage.scheme.Outlets[block].Node].ID]
 	if len(loadings) == 0 {
 		return nil
 	}
-	lowest := math.Inf(1)
-	first, end := c.turn(block)
-	for _, l := range loadings[first:end] {
-		node := l.Nodes[c.blocks[block].node]
-		if node.PressureM == nil {
+	first, draws := c.draws(block)
+	for _, l := range loadings[first:][:len(draws)] {
+		pressure := l.Nodes[node].PressureM
+		if pressure == nil {
 			return nil
 		}
-		lowest = min(lowest, node.GetPressureM())
+		lowest = new(min(*pressure, kind.ValueOr(lowest, *pressure)))
 	}
-	return &lowest
+	return lowest
 }
 
 // lacks returns the pressure that a block lacks at its junction, or zero.
 func lacks(r *qanatv1.DistrictBlockResult) float64 {
-	const tolerance = 1e-6 // m
-	if lack := r.NeededPressureM - r.GetPressureM(); r.PressureM != nil && lack > tolerance {
+	if lack := r.NeededPressureM - r.GetPressureM(); r.PressureM != nil && lack > verify.Tolerance {
 		return lack
 	}
 	return 0
@@ -150,25 +105,28 @@ func lacks(r *qanatv1.DistrictBlockResult) float64 {
 
 // checkBlocks solves each block at the pressure that its valve lets through in
 // its worst shift. In any other, it has that or its full pressure.
-func (c *checked) checkBlocks(ctx context.Context) error {
+func (c *checker) checkBlocks(ctx context.Context) error {
 	type trial struct {
 		design, option int
 		pressure       float64
 	}
-	states := map[trial]watering.State{}
+	d, states := c.stage.district, map[trial]watering.State{}
 	stateAt := func(block int, pressure float64) watering.State {
-		t := trial{c.blocks[block].design, c.design.Options[block], pressure}
+		t := trial{d.blocks[block].design, c.design.Options[block], pressure}
 		if _, known := states[t]; !known {
-			states[t] = c.distinct[t.design].Check(c.option(block), pressure)
+			states[t] = d.distinct[t.design].Check(c.option(block), pressure)
 		}
 		return states[t]
 	}
-	for i := range c.blocks {
+	for i := range d.blocks {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		r, full := c.recordBlock(i), c.option(i).Pressure
-		c.faults = append(c.faults, kind.DescribeMisses(stateAt(i, full).Misses))
+		for _, miss := range stateAt(i, full).Misses {
+			miss = proto.CloneOf(miss)
+			miss.Part, c.faults = "no design of "+d.blocks[i].label()+" was found that works", append(c.faults, miss)
+		}
 		state := stateAt(i, max(0, full-lacks(r)))
 		if state.Details != nil {
 			proto.Merge(r, state.Details)
@@ -179,93 +137,69 @@ func (c *checked) checkBlocks(ctx context.Context) error {
 	return nil
 }
 
-// hours returns how long a block runs in the day.
-func (c *checked) hours(block int) float64 {
-	b := &c.task.Blocks[block]
-	return float64(b.Span) * b.Duty * c.day.shiftHours()
-}
-
 // volume returns the m³ a day that a block draws at its full pressure.
-func (c *checked) volume(block int) float64 {
-	return float64(c.task.Blocks[block].Flow * c.hours(block) * secondsPerHour)
-}
-
-func (c *checked) recordBlock(i int) *qanatv1.DistrictBlockResult {
-	b, outlet := &c.blocks[i], &c.task.Blocks[i]
-	first, end := c.turn(i)
-	return &qanatv1.DistrictBlockResult{
-		Id: b.GetId(), Farm: b.GetFarm(), Node: b.GetNode(), System: b.GetSystem(), Crop: b.GetCrop(), AreaHa: b.AreaHa,
-		Source: c.sources[c.sourceOf(b.node)].id, FirstShift: int32(first + 1), LastShift: int32(end), Turns: c.day.turns(first, outlet.Span, outlet.Duty),
-		HoursPerDay: c.hours(i), FlowLps: outlet.Flow / litre, NeededM3PerDay: b.volume,
-		NeededPressureM: c.neededPressure(i), PressureM: c.pressureAt(i),
+func (c *checker) volume(block int) (volume float64) {
+	_, draws := c.draws(block)
+	for _, draw := range draws {
+		volume += float64(draw.Flow * draw.Hours * secondsPerHour)
 	}
+	return volume
 }
 
-func (c *checked) recordShifts() {
-	for shift := range c.day.shifts {
-		r := &qanatv1.DistrictShiftResult{StartsAt: c.day.clock(float64(shift)), EndsAt: c.day.clock(float64(shift + 1))}
-		if c.day.tariffs != nil {
-			r.TariffPerKwh = new(c.day.tariffs[shift])
+func (c *checker) recordBlock(i int) *qanatv1.DistrictBlockResult {
+	d, s := c.stage.district, c.stage.scheme
+	b := &d.blocks[i]
+	first, draws := c.draws(i)
+	r := &qanatv1.DistrictBlockResult{
+		Id: b.GetId(), Farm: b.GetFarm(), Node: b.GetNode(), System: b.GetSystem(), Crop: b.GetCrop(), AreaHa: b.AreaHa,
+		Source: s.Network.Nodes[c.regime.Forest.Root[b.node]].ID, FirstShift: int32(first + 1), LastShift: int32(first + len(draws)), Turns: d.day.turns(first, draws),
+		FlowLps: draws[0].Flow / litre, NeededM3PerDay: b.volume, NeededPressureM: s.Outlets[i].Options[c.design.Options[i]].Pressure, PressureM: c.pressureAt(i),
+	}
+	for _, draw := range draws {
+		r.HoursPerDay += draw.Hours
+	}
+	return r
+}
+
+func (c *checker) recordShifts() {
+	day, s := c.stage.district.day, c.stage.scheme
+	for shift, l := range s.Loadings {
+		r := &qanatv1.DistrictShiftResult{StartsAt: day.clock(float64(shift)), EndsAt: day.clock(float64(shift + 1))}
+		if s.Economics.Tariff != nil {
+			r.TariffPerKwh = new(l.Price)
 		}
-		for _, s := range c.sources {
-			r.Duties = append(r.Duties, &qanatv1.DistrictDuty{Node: s.id})
+		for i, source := range s.Sources {
+			duty := &qanatv1.DistrictDuty{Node: s.Network.Nodes[source.Node].ID}
+			if loadings := c.result.Mains.GetLoadings(); len(loadings) > 0 {
+				duty.FlowLps = 0 - loadings[shift].Nodes[c.nodeAt[duty.Node]].DemandLps
+				if duties := loadings[shift].Duties; duties != nil {
+					duty.PumpHeadM, duty.PumpPowerKw = duties[i].PumpHeadM, duties[i].PumpPowerKw
+				}
+			}
+			r.Duties = append(r.Duties, duty)
 		}
 		c.result.Shifts = append(c.result.Shifts, r)
 	}
-	for i, b := range c.result.Blocks {
-		for _, r := range c.result.Shifts[b.FirstShift-1 : b.LastShift] {
-			r.Blocks++
-			r.FlowLps += b.FlowLps
-			r.Duties[c.sourceOf(c.blocks[i].node)].FlowLps += b.FlowLps
-		}
-	}
-	for shift, r := range c.result.Shifts {
-		for i, s := range c.sources {
-			duty := r.Duties[i]
-			if loadings := c.result.Mains.GetLoadings(); len(loadings) > 0 {
-				duty.FlowLps = 0 - loadings[shift].Nodes[s.Node].DemandLps
-			}
-			if lift := c.lift(s, shift); s.Pump != nil {
-				duty.PumpHeadM, duty.PumpPowerKw = new(lift), new(s.power(duty.FlowLps*litre, lift))
-			}
+	for i := range s.Outlets {
+		first, draws := c.draws(i)
+		for k, draw := range draws {
+			c.result.Shifts[first+k].Blocks++
+			c.result.Shifts[first+k].FlowLps += draw.Flow / litre
 		}
 	}
 }
 
-func (c *checked) recordFarms() {
-	running := make([]int32, len(c.farms)*c.day.shifts)
-	for _, f := range c.farms {
-		c.result.Farms = append(c.result.Farms, &qanatv1.DistrictFarmResult{Id: f.GetId(), Costs: &qanatv1.DistrictCosts{}})
+func (c *checker) recordFarms() {
+	d := c.stage.district
+	for i, f := range d.farms {
+		c.result.Farms = append(c.result.Farms, &qanatv1.DistrictFarmResult{
+			Id: f.GetId(), MostAtOnce: int32(slices.Max(c.regime.Running.Row(i))), Costs: &qanatv1.DistrictCosts{},
+		})
 	}
 	for i, b := range c.result.Blocks {
-		farm := c.blocks[i].farm
-		r := c.result.Farms[farm]
+		r := c.result.Farms[d.blocks[i].farm]
 		r.Blocks++
 		r.AreaHa += b.GetAreaHa()
 		r.VolumeM3PerDay += b.VolumeM3PerDay
-		for shift, end := c.turn(i); shift < end; shift++ {
-			running[farm*c.day.shifts+shift]++
-			r.MostAtOnce = max(r.MostAtOnce, running[farm*c.day.shifts+shift])
-		}
 	}
-}
-
-// remarks returns the notes that the design gives rise to.
-func (c *checked) remarks() (notes []string) {
-	if shut := c.shut(); len(shut) > 0 {
-		notes = append(notes, fmt.Sprintf("the design keeps %s closed, such as %q, so that no water passes between sources that have a pump or a limit; links.csv shows which",
-			kind.Count(len(shut), "pipe"), c.task.Network.Pipes[shut[0]].ID))
-	}
-	for _, s := range c.sources {
-		if s.Pump == nil {
-			continue
-		}
-		switch highest := slices.Max(c.design.Lifts[s.Node]); {
-		case highest == 0:
-			notes = append(notes, fmt.Sprintf("source %q needs no pump in this design; fixed_cost is counted all the same", s.id))
-		case highest >= s.Pump.MaxLift:
-			notes = append(notes, fmt.Sprintf("the pump at %q has reached max_head_m, %g; more might give a better design", s.id, s.Pump.MaxLift))
-		}
-	}
-	return notes
 }

@@ -1,10 +1,13 @@
 package district
 
 import (
-	"fmt"
 	"math"
+	"slices"
+	"strconv"
 
+	"github.com/qanat-project/qanat/internal/pipework"
 	"github.com/qanat-project/qanat/internal/problems/demand"
+	"github.com/qanat-project/qanat/internal/problems/network"
 )
 
 const (
@@ -18,8 +21,6 @@ type day struct {
 	start  int // in minutes from midnight
 	hours  float64
 	shifts int
-	// tariffs holds each shift's mean price of a kWh; nil if there is no pump.
-	tariffs []float64
 }
 
 func (d *district) readDay() (err error) {
@@ -42,64 +43,40 @@ func (d day) minuteAt(shifts float64) float64 {
 
 // clock returns the time after some shifts, rounded up to the minute.
 func (d day) clock(shifts float64) string {
-	return clockAt(int(math.Ceil(d.minuteAt(shifts) - rounding)))
+	return network.Clock(int(math.Ceil(d.minuteAt(shifts) - rounding)))
 }
 
-func clockAt(minute int) string {
-	minute %= demand.MinutesPerDay
-	return fmt.Sprintf("%02d:%02d", minute/minutesPerHour, minute%minutesPerHour)
+// loading returns a shift's name and times.
+func (d day) loading(shift int) pipework.Loading {
+	return pipework.Loading{Name: strconv.Itoa(shift + 1), Begins: d.minuteAt(float64(shift)) / minutesPerHour, Hours: d.shiftHours()}
 }
 
-// turns returns when a block is open that runs for a part of each of some shifts.
-func (d day) turns(first, span int, duty float64) (turns []string) {
-	if d.clock(float64(first)+duty) == d.clock(float64(first+1)) {
-		return []string{d.clock(float64(first)) + "-" + d.clock(float64(first+span))}
+// routine returns how a block takes a flow for some hours: in as many shifts in a
+// row as that needs, and for the same time at the start of each. It may be tied to
+// begin in a shift, counted from 1.
+func (d day) routine(flow, hours float64, tied int) (r pipework.Routine) {
+	shifts := hours / d.shiftHours()
+	span := int(max(1, min(math.Ceil(shifts-rounding), float64(d.room(tied)))))
+	r.Draws = slices.Repeat([]pipework.Draw{{Flow: flow, Hours: min(1, shifts/float64(span)) * d.shiftHours()}}, span)
+	for start := range d.shifts - span + 1 {
+		if tied == 0 || start == tied-1 {
+			r.Starts = append(r.Starts, start)
+		}
 	}
-	for shift := first; shift < first+span; shift++ {
-		turns = append(turns, d.clock(float64(shift))+"-"+d.clock(float64(shift)+duty))
+	return r
+}
+
+// room returns the most shifts that a turn can take, which may be tied to begin in one.
+func (d day) room(tied int) int { return d.shifts - max(0, tied-1) }
+
+// turns returns when a block is open that makes some draws from a shift on.
+func (d day) turns(first int, draws []pipework.Draw) (turns []string) {
+	opens := d.clock(float64(first))
+	for k, draw := range draws {
+		shuts, next := d.clock(float64(first+k)+draw.Hours/d.shiftHours()), d.clock(float64(first+k+1))
+		if shuts != next || k == len(draws)-1 {
+			turns, opens = append(turns, opens+"-"+shuts), next
+		}
 	}
 	return turns
-}
-
-// fit returns the shifts that some hours take, of which there is room for so
-// many, and the part of them for which the block runs.
-func (d day) fit(hours float64, room int) (span int, duty float64) {
-	shifts := hours / d.shiftHours()
-	span = int(max(1, min(math.Ceil(shifts-rounding), float64(room))))
-	return span, min(1, shifts/float64(span))
-}
-
-// readTariffs returns the mean price in each shift.
-func (d *district) readTariffs() ([]float64, error) {
-	spec, place := d.spec.GetEconomics(), d.place.Field("economics")
-	var prices [demand.MinutesPerDay]*float64
-	for i, t := range spec.GetTariffs() {
-		start, length, err := demand.ParseTurn(t.GetHours())
-		if err != nil {
-			return nil, place.Entry("tariffs", i).Errorf("hours %q %v", t.GetHours(), err)
-		}
-		for minute := start; minute < start+length; minute++ {
-			price := &prices[minute%len(prices)]
-			if *price != nil {
-				return nil, place.Entry("tariffs", i).Errorf("an earlier tariff also covers %s; give each time one price", clockAt(minute))
-			}
-			*price = &t.PerKwh
-		}
-	}
-	tariffs := make([]float64, d.day.shifts)
-	for shift := range tariffs {
-		from, to := d.day.minuteAt(float64(shift)), d.day.minuteAt(float64(shift+1))
-		for minute := int(from + rounding); float64(minute) < to-rounding; minute++ {
-			price := prices[minute%len(prices)]
-			if price == nil {
-				price = spec.TariffPerKwh
-			}
-			if price == nil {
-				return nil, place.Errorf("energy has no price at %s; add a tariff for that time, or tariff_per_kwh for all other times", clockAt(minute))
-			}
-			tariffs[shift] += float64(*price * (min(to, float64(minute+1)) - max(from, float64(minute))))
-		}
-		tariffs[shift] /= to - from
-	}
-	return tariffs, nil
 }

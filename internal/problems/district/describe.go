@@ -14,24 +14,14 @@ import (
 func Describe(r *qanatv1.DistrictResult) kind.Description {
 	d := kind.Description{
 		Title: "District", Misses: r.GetMisses(), Facts: slices.Concat(savingFacts(r), districtFacts(r)),
+		Headlines: headlines(r), Figures: figures(r),
 		Tables: []kind.Table{costTable(r), shiftTable(r), dutyTable(r), farmTable(r), blockTable(r), timetable(r), blockMaterialTable(r)},
 	}
-	d.Headlines, d.Figures = headlines(r), figures(r)
 	if subunits := subunitTable(r); len(subunits.Rows) > 0 {
 		d.Tables = append(d.Tables, subunits)
 	}
-	mains := network.Describe(r.GetMains())
-	for _, fact := range mains.Facts {
-		if slices.Contains([]string{"Minimum pressure", "Maximum velocity", "Pressure class", "Files"}, fact.Label) {
-			d.Facts = append(d.Facts, fact)
-		}
-	}
-	for _, t := range mains.Tables {
-		if slices.Contains([]string{"nodes", "links", "shift_nodes", "shift_links", "materials"}, t.Name) {
-			t.InSummary = false
-			d.Tables = append(d.Tables, t)
-		}
-	}
+	d.Facts = slices.Concat(d.Facts, kind.MarginFacts(r.GetMains().GetMargins()), network.FileFacts(r.GetMains()))
+	d.Tables = append(d.Tables, network.MainsTables(r.GetMains())...)
 	return d
 }
 
@@ -42,10 +32,14 @@ func savingFacts(r *qanatv1.DistrictResult) []kind.Fact {
 	if len(r.GetMisses()) > 0 {
 		return nil
 	}
-	return []kind.Fact{
+	facts := []kind.Fact{
 		{Label: "Saving (a)", Text: describeSaving(r.GetByVelocity(), "balanced shifts with pipes sized for 1.5 m/s")},
 		{Label: "Saving (b)", Text: describeSaving(r.GetSized(), "balanced shifts with pipes sized at least cost")},
 	}
+	if given := r.GetGivenDesign(); given != nil {
+		facts = append(facts, kind.Fact{Label: "Saving", Text: describeSaving(given, "the given design")})
+	}
+	return facts
 }
 
 func describeSaving(b *qanatv1.DistrictBaseline, name string) string {
@@ -56,6 +50,9 @@ func describeSaving(b *qanatv1.DistrictBaseline, name string) string {
 	if !b.GetFeasible() {
 		text += ", a design that itself MISSES limits"
 	}
+	if misses := b.GetMisses(); len(misses) > 0 {
+		text += ": " + kind.DescribeMiss(misses[0])
+	}
 	return text
 }
 
@@ -64,8 +61,11 @@ func districtFacts(r *qanatv1.DistrictResult) []kind.Fact {
 	for _, f := range r.GetFarms() {
 		area, volume = area+f.GetAreaHa(), volume+f.GetVolumeM3PerDay()
 	}
+	pipes := 0
 	for _, link := range r.GetMains().GetLinks() {
-		length += link.GetLengthM()
+		if link.GetLengthM() > 0 && link.GetRole() != qanatv1.LinkRole_LINK_ROLE_NOT_BUILT {
+			pipes, length = pipes+1, length+link.GetLengthM()
+		}
 	}
 	size := kind.Count(len(r.GetFarms()), "farm") + ", " + kind.Count(len(r.GetBlocks()), "block")
 	if area > 0 {
@@ -73,17 +73,10 @@ func districtFacts(r *qanatv1.DistrictResult) []kind.Fact {
 	}
 	facts := []kind.Fact{
 		{Label: "District", Text: fmt.Sprintf("%s; %s m³ a day", size, whole(volume))},
-		{Label: "Mains", Text: fmt.Sprintf("%s, %s m", kind.Count(len(r.GetMains().GetLinks()), "pipe"), whole(length))},
+		{Label: "Mains", Text: fmt.Sprintf("%s, %s m", kind.Count(pipes, "pipe"), whole(length))},
 	}
 	if eto := r.GetEto(); eto != nil {
 		facts = append(facts, kind.Fact{Label: "Design ETo", Text: fmt.Sprintf("%.2f mm a day", eto.GetMmPerDay())})
 	}
-	const mostPumps = 5
-	for _, pump := range r.GetPumps()[:min(mostPumps, len(r.GetPumps()))] {
-		facts = append(facts, kind.Fact{Label: "Pump", Text: network.DescribePump(pump)})
-	}
-	if more := len(r.GetPumps()) - mostPumps; more > 0 {
-		facts = append(facts, kind.Fact{Label: "Pump", Text: fmt.Sprintf("and %d more; see duties.csv", more)})
-	}
-	return facts
+	return append(facts, network.PumpFacts(r.GetPumps())...)
 }

@@ -9,124 +9,144 @@ import (
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
-func costColumns(decimals int) (columns []kind.Column) {
-	for _, name := range [...]string{"blocks", "mains", "pump_capital", "energy", "total"} {
-		columns = append(columns, kind.Column{Name: name, Decimals: decimals})
+type blockRow = *qanatv1.DistrictBlockResult
+
+func costColumns(decimals int) []kind.ColumnOf[*qanatv1.DistrictCosts] {
+	type row = *qanatv1.DistrictCosts
+	return []kind.ColumnOf[row]{
+		kind.NumberColumn("blocks", decimals, row.GetBlocks),
+		kind.NumberColumn("mains", decimals, row.GetMains),
+		kind.NumberColumn("pump_capital", decimals, row.GetPumpCapital),
+		kind.NumberColumn("energy", decimals, row.GetEnergy),
+		kind.NumberColumn("total", decimals, row.GetTotal),
 	}
-	return columns
 }
 
-func costCells(c *qanatv1.DistrictCosts) []kind.Cell {
-	return []kind.Cell{kind.Number(c.GetBlocks()), kind.Number(c.GetMains()), kind.Number(c.GetPumpCapital()), kind.Number(c.GetEnergy()), kind.Number(c.GetTotal())}
+// namedDesign is a design that the result's costs are shown for.
+type namedDesign struct {
+	name string
+	*qanatv1.DistrictBaseline
 }
 
-func count(n int32) kind.Cell { return kind.Number(float64(n)) }
+func designsOf(r *qanatv1.DistrictResult) []namedDesign {
+	designs := []namedDesign{
+		{"this one", &qanatv1.DistrictBaseline{Costs: r.GetCosts(), Feasible: len(r.GetMisses()) == 0}},
+		{"(a) 1.5 m/s", r.GetByVelocity()}, {"(b) least-cost pipes", r.GetSized()},
+	}
+	if given := r.GetGivenDesign(); given != nil {
+		designs = append(designs, namedDesign{"given", given})
+	}
+	return designs
+}
 
 func costTable(r *qanatv1.DistrictResult) kind.Table {
-	t := kind.Table{Name: "costs", InSummary: true, Columns: slices.Concat([]kind.Column{{Name: "design"}}, costColumns(0), []kind.Column{{Name: "feasible"}})}
-	add := func(name string, costs *qanatv1.DistrictCosts, feasible bool) {
-		verdict := "no"
-		if feasible {
-			verdict = "yes"
+	columns := append([]kind.ColumnOf[namedDesign]{kind.TextColumn("design", func(d namedDesign) string { return d.name })}, kind.Within(namedDesign.GetCosts, costColumns(0)...)...)
+	return kind.NewTable("costs", designsOf(r), append(columns, kind.TextColumn("feasible", func(d namedDesign) string {
+		if d.GetFeasible() {
+			return "yes"
 		}
-		t.Rows = append(t.Rows, slices.Concat([]kind.Cell{kind.Text(name)}, costCells(costs), []kind.Cell{kind.Text(verdict)}))
-	}
-	add("this one", r.GetCosts(), len(r.GetMisses()) == 0)
-	add("(a) 1.5 m/s", r.GetByVelocity().GetCosts(), r.GetByVelocity().GetFeasible())
-	add("(b) least-cost pipes", r.GetSized().GetCosts(), r.GetSized().GetFeasible())
-	return t
+		return "no"
+	}))...).Summarised(true)
 }
 
 // shiftTable gives the pump's head only if there is just one pump.
 func shiftTable(r *qanatv1.DistrictResult) kind.Table {
-	t := kind.Table{Name: "shifts", InSummary: true, Columns: []kind.Column{
-		{Name: "shift"}, {Name: "starts_at"}, {Name: "ends_at"}, {Name: "blocks"}, {Name: "flow_lps", Decimals: 1},
-		{Name: "tariff_per_kwh", Decimals: 4}, {Name: "pump_head_m", Decimals: 2}, {Name: "pump_power_kw", Decimals: 1},
-	}}
-	for i, s := range r.GetShifts() {
-		var head, power kind.Cell
+	type row = *qanatv1.DistrictShiftResult
+	sum := func(s row, of func(*qanatv1.DistrictDuty) float64) *float64 {
+		total := 0.0
 		for _, duty := range s.GetDuties() {
-			if duty.PumpHeadM != nil {
-				head, power = kind.Number(duty.GetPumpHeadM()), kind.Number(power.Number+duty.GetPumpPowerKw())
-			}
+			total += of(duty)
 		}
-		if len(r.GetPumps()) > 1 {
-			head = kind.Cell{}
-		}
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Number(float64(i + 1)), kind.Text(s.GetStartsAt()), kind.Text(s.GetEndsAt()), count(s.GetBlocks()), kind.Number(s.GetFlowLps()),
-			kind.OptionalNumber(s.TariffPerKwh), head, power,
-		})
+		return &total
 	}
-	return t
+	return kind.NewTable("shifts", r.GetShifts(),
+		kind.OrdinalColumn[row]("shift"),
+		kind.TextColumn("starts_at", row.GetStartsAt),
+		kind.TextColumn("ends_at", row.GetEndsAt),
+		kind.CountColumn("blocks", row.GetBlocks),
+		kind.NumberColumn("flow_lps", 1, row.GetFlowLps),
+		kind.OptionalColumn("tariff_per_kwh", 4, func(s row) *float64 { return s.TariffPerKwh }),
+		kind.OptionalColumn("pump_head_m", 2, func(s row) *float64 {
+			if len(r.GetPumps()) != 1 {
+				return nil
+			}
+			return sum(s, (*qanatv1.DistrictDuty).GetPumpHeadM)
+		}),
+		kind.OptionalColumn("pump_power_kw", 1, func(s row) *float64 {
+			if len(r.GetPumps()) == 0 {
+				return nil
+			}
+			return sum(s, (*qanatv1.DistrictDuty).GetPumpPowerKw)
+		}),
+	).Summarised(true)
 }
 
 func dutyTable(r *qanatv1.DistrictResult) kind.Table {
-	t := kind.Table{Name: "duties", Columns: []kind.Column{
-		{Name: "shift"}, {Name: "source"}, {Name: "flow_lps", Decimals: 3}, {Name: "pump_head_m", Decimals: 3}, {Name: "pump_power_kw", Decimals: 2},
-	}}
+	type row struct {
+		shift int
+		*qanatv1.DistrictDuty
+	}
+	var rows []row
 	for i, s := range r.GetShifts() {
-		for _, d := range s.GetDuties() {
-			t.Rows = append(t.Rows, []kind.Cell{
-				kind.Number(float64(i + 1)), kind.Text(d.GetNode()), kind.Number(d.GetFlowLps()), kind.OptionalNumber(d.PumpHeadM), kind.OptionalNumber(d.PumpPowerKw),
-			})
+		for _, duty := range s.GetDuties() {
+			rows = append(rows, row{i + 1, duty})
 		}
 	}
-	return t
+	return kind.NewTable("duties", rows,
+		kind.CountColumn("shift", func(d row) int { return d.shift }),
+		kind.TextColumn("source", row.GetNode),
+		kind.NumberColumn("flow_lps", 3, row.GetFlowLps),
+		kind.OptionalColumn("pump_head_m", 3, func(d row) *float64 { return d.PumpHeadM }),
+		kind.OptionalColumn("pump_power_kw", 2, func(d row) *float64 { return d.PumpPowerKw }))
 }
 
 func farmTable(r *qanatv1.DistrictResult) kind.Table {
-	t := kind.Table{Name: "farm_costs", Columns: append([]kind.Column{
-		{Name: "id"}, {Name: "block_count"}, {Name: "most_at_once"}, {Name: "area_ha", Decimals: 2}, {Name: "volume_m3_per_day", Decimals: 1},
-	}, costColumns(2)...)}
-	for _, f := range r.GetFarms() {
-		t.Rows = append(t.Rows, append([]kind.Cell{
-			kind.Text(f.GetId()), count(f.GetBlocks()), count(f.GetMostAtOnce()), kind.Number(f.GetAreaHa()), kind.Number(f.GetVolumeM3PerDay()),
-		}, costCells(f.GetCosts())...))
-	}
-	return t
+	type row = *qanatv1.DistrictFarmResult
+	return kind.NewTable("farm_costs", r.GetFarms(), append([]kind.ColumnOf[row]{
+		kind.TextColumn("id", row.GetId),
+		kind.CountColumn("block_count", row.GetBlocks),
+		kind.CountColumn("most_at_once", row.GetMostAtOnce),
+		kind.NumberColumn("area_ha", 2, row.GetAreaHa),
+		kind.NumberColumn("volume_m3_per_day", 1, row.GetVolumeM3PerDay),
+	}, kind.Within(row.GetCosts, costColumns(2)...)...)...)
 }
 
 func blockTable(r *qanatv1.DistrictResult) kind.Table {
-	t := kind.Table{Name: "block_designs", Columns: []kind.Column{
-		{Name: "farm"}, {Name: "id"}, {Name: "node"}, {Name: "source"}, {Name: "system"}, {Name: "crop"}, {Name: "area_ha", Decimals: 2},
-		{Name: "flow_lps", Decimals: 3}, {Name: "needed_m3_per_day", Decimals: 1}, {Name: "volume_m3_per_day", Decimals: 1},
-		{Name: "needed_pressure_m", Decimals: 3}, {Name: "pressure_m", Decimals: 3}, {Name: "cost", Decimals: 2},
-		{Name: "span_size"}, {Name: "span_length_m", Decimals: 1},
-	}}
-	for _, b := range r.GetBlocks() {
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Text(b.GetFarm()), kind.Text(b.GetId()), kind.Text(b.GetNode()), kind.Text(b.GetSource()), kind.Text(b.GetSystem()), kind.Text(b.GetCrop()),
-			kind.OptionalNumber(b.AreaHa), kind.Number(b.GetFlowLps()), kind.Number(b.GetNeededM3PerDay()), kind.Number(b.GetVolumeM3PerDay()),
-			kind.Number(b.GetNeededPressureM()), kind.OptionalNumber(b.PressureM), kind.Number(b.GetCost()),
-			kind.Text(b.GetSpanSize()), kind.OptionalNumber(b.SpanLengthM),
-		})
-	}
-	return t
+	return kind.NewTable("block_designs", r.GetBlocks(),
+		kind.TextColumn("farm", blockRow.GetFarm),
+		kind.TextColumn("id", blockRow.GetId),
+		kind.TextColumn("node", blockRow.GetNode),
+		kind.TextColumn("source", blockRow.GetSource),
+		kind.TextColumn("system", blockRow.GetSystem),
+		kind.TextColumn("crop", blockRow.GetCrop),
+		kind.OptionalColumn("area_ha", 2, func(b blockRow) *float64 { return b.AreaHa }),
+		kind.NumberColumn("flow_lps", 3, blockRow.GetFlowLps),
+		kind.NumberColumn("needed_m3_per_day", 1, blockRow.GetNeededM3PerDay),
+		kind.NumberColumn("volume_m3_per_day", 1, blockRow.GetVolumeM3PerDay),
+		kind.NumberColumn("needed_pressure_m", 3, blockRow.GetNeededPressureM),
+		kind.OptionalColumn("pressure_m", 3, func(b blockRow) *float64 { return b.PressureM }),
+		kind.NumberColumn("cost", 2, blockRow.GetCost),
+		kind.TextColumn("span_size", blockRow.GetSpanSize),
+		kind.OptionalColumn("span_length_m", 1, func(b blockRow) *float64 { return b.SpanLengthM }))
 }
 
 func timetable(r *qanatv1.DistrictResult) kind.Table {
-	t := kind.Table{Name: "timetable", Columns: []kind.Column{
-		{Name: "first_shift"}, {Name: "last_shift"}, {Name: "farm"}, {Name: "block"}, {Name: "turns"},
-		{Name: "hours_per_day", Decimals: 2}, {Name: "flow_lps", Decimals: 3},
-	}}
-	for _, b := range slices.SortedStableFunc(slices.Values(r.GetBlocks()), func(a, b *qanatv1.DistrictBlockResult) int {
-		return cmp.Compare(a.GetFirstShift(), b.GetFirstShift())
-	}) {
-		t.Rows = append(t.Rows, []kind.Cell{
-			count(b.GetFirstShift()), count(b.GetLastShift()), kind.Text(b.GetFarm()), kind.Text(b.GetId()), kind.Text(strings.Join(b.GetTurns(), "; ")),
-			kind.Number(b.GetHoursPerDay()), kind.Number(b.GetFlowLps()),
-		})
-	}
-	return t
+	blocks := slices.SortedStableFunc(slices.Values(r.GetBlocks()), func(a, b blockRow) int { return cmp.Compare(a.GetFirstShift(), b.GetFirstShift()) })
+	return kind.NewTable("timetable", blocks,
+		kind.CountColumn("first_shift", blockRow.GetFirstShift),
+		kind.CountColumn("last_shift", blockRow.GetLastShift),
+		kind.TextColumn("farm", blockRow.GetFarm),
+		kind.TextColumn("block", blockRow.GetId),
+		kind.TextColumn("turns", func(b blockRow) string { return strings.Join(b.GetTurns(), "; ") }),
+		kind.NumberColumn("hours_per_day", 2, blockRow.GetHoursPerDay),
+		kind.NumberColumn("flow_lps", 3, blockRow.GetFlowLps))
 }
 
 func subunitTable(r *qanatv1.DistrictResult) kind.Table {
-	type block = *qanatv1.DistrictBlockResult
 	type part = *qanatv1.DistrictSubunitResult
-	blocks := slices.DeleteFunc(slices.Clone(r.GetBlocks()), func(b block) bool { return b.GetSubunits() == nil })
-	names := []kind.ColumnOf[block]{kind.TextColumn("farm", block.GetFarm), kind.TextColumn("block", block.GetId)}
-	return kind.NewTable("subunits", blocks, append(names, kind.Within(block.GetSubunits,
+	blocks := slices.DeleteFunc(slices.Clone(r.GetBlocks()), func(b blockRow) bool { return b.GetSubunits() == nil })
+	names := []kind.ColumnOf[blockRow]{kind.TextColumn("farm", blockRow.GetFarm), kind.TextColumn("block", blockRow.GetId)}
+	return kind.NewTable("subunits", blocks, append(names, kind.Within(blockRow.GetSubunits,
 		kind.CountColumn("subunits", part.GetCount),
 		kind.CountColumn("rows", part.GetRows),
 		kind.NumberColumn("lateral_spacing_m", 2, part.GetLateralSpacingM),
@@ -154,13 +174,12 @@ func submainLengths(s *qanatv1.DistrictSubunitResult) string {
 }
 
 func blockMaterialTable(r *qanatv1.DistrictResult) kind.Table {
-	t := kind.Table{Name: "block_materials", Columns: []kind.Column{
-		{Name: "use"}, {Name: "name"}, {Name: "quantity", Decimals: 2}, {Name: "unit"}, {Name: "unit_cost", Decimals: 4}, {Name: "cost", Decimals: 2},
-	}}
-	for _, m := range r.GetBlockMaterials() {
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Text(m.GetUse()), kind.Text(m.GetName()), kind.Number(m.GetQuantity()), kind.Text(m.GetUnit()), kind.Number(m.GetUnitCost()), kind.Number(m.GetCost()),
-		})
-	}
-	return t
+	type row = *qanatv1.DistrictMaterial
+	return kind.NewTable("block_materials", r.GetBlockMaterials(),
+		kind.TextColumn("use", row.GetUse),
+		kind.TextColumn("name", row.GetName),
+		kind.NumberColumn("quantity", 2, row.GetQuantity),
+		kind.TextColumn("unit", row.GetUnit),
+		kind.NumberColumn("unit_cost", 4, row.GetUnitCost),
+		kind.NumberColumn("cost", 2, row.GetCost))
 }

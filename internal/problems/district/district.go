@@ -2,7 +2,7 @@
 //
 // Stage one gives each block a few designs (package watering). Stage two chooses
 // among them together with the timetable, the mains and the pumps' heads (package
-// scheme). The winner is then checked from cold, down to every emitter.
+// pipework). The winner is then checked from cold, down to every emitter.
 package district
 
 import (
@@ -12,7 +12,6 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats"
 	"github.com/qanat-project/qanat/internal/problems/demand"
-	"github.com/qanat-project/qanat/internal/problems/district/scheme"
 	"github.com/qanat-project/qanat/internal/problems/district/watering"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 	"github.com/qanat-project/qanat/internal/problems/network"
@@ -30,12 +29,11 @@ type district struct {
 	files kind.Files
 	place formats.Place
 
-	mains   *network.Mains
-	day     day
-	sources []source // every source of the network, in its order
-	eto     *qanatv1.DesignEto
-	farms   []farm
-	blocks  []plot
+	mains  *network.Mains
+	day    day
+	eto    *qanatv1.DesignEto
+	farms  []farm
+	blocks []plot
 	// distinct holds each block that differs from all before it.
 	distinct []watering.Block
 	notes    []string
@@ -44,11 +42,12 @@ type district struct {
 // Open reads and validates a district. Every error is bad input.
 func Open(spec *qanatv1.District, files kind.Files) (kind.Model, error) {
 	d := &district{spec: spec, files: files, place: formats.Place{File: "district"}}
-	for _, step := range []func() error{d.readMains, d.readDay, d.readSources, d.checkReach, d.readClimate, d.readBlocks} {
+	for _, step := range []func() error{d.readMains, d.readDay, d.readClimate, d.readBlocks, d.serveBlocks} {
 		if err := step(); err != nil {
 			return nil, err
 		}
 	}
+	d.notes = append(d.mains.Notes, d.notes...)
 	return d, nil
 }
 
@@ -68,11 +67,14 @@ func (d *district) Stage(_ context.Context, earlier []kind.Winners) ([]solvers.P
 	case 0:
 		return d.batches(), nil
 	case 1:
-		p, err := d.pose(earlier[0])
-		if err != nil {
+		s, err := d.secondStage(earlier[0])
+		switch {
+		case err != nil || d.mains.CheckOnly():
 			return nil, err
+		case s.hopeless != nil:
+			return []solvers.Problem{s.problem.WithoutSearch()}, nil
 		}
-		return []solvers.Problem{p.problem}, nil
+		return []solvers.Problem{s.problem}, nil
 	}
 	return nil, nil
 }
@@ -82,31 +84,16 @@ func (d *district) Finish(ctx context.Context, stages []kind.Winners) (*qanatv1.
 	if len(stages) == 0 || len(stages) > 2 {
 		return nil, fmt.Errorf("a district has two stages, not %d", len(stages))
 	}
-	p, err := d.pose(stages[0])
+	s, err := d.secondStage(stages[0])
 	if err != nil {
 		return nil, err
 	}
-	conclusion, err := p.problem.Conclude(ctx, p.winner(stages[1:]))
-	if err != nil {
-		return nil, err
+	// A job that was cancelled before stage two has no winner either.
+	var winner kind.Winner
+	if len(stages) == 2 && len(stages[1]) > 0 && len(stages[1][0].Genes) > 0 {
+		winner = stages[1][0]
+	} else {
+		winner.Candidate = s.problem.Sketch()
 	}
-	return p.deliver(ctx, conclusion)
-}
-
-// winner returns the genes of stage two's winner. A job that was cancelled
-// before that stage has none, and any timetable then stands in for it.
-func (p *posed) winner(stages []kind.Winners) []float64 {
-	if len(stages) > 0 && len(stages[0]) > 0 && len(stages[0][0].Genes) > 0 {
-		return stages[0][0].Genes
-	}
-	var genes []float64
-	for _, v := range p.problem.Variables() {
-		genes = append(genes, v.Min)
-	}
-	return genes
-}
-
-// layout returns the way that the water goes.
-func (d *district) layout() *scheme.Layout {
-	return scheme.NewLayout(&scheme.Task{Network: d.mains.File.Network, Sources: d.sourceTerms()})
+	return s.deliver(ctx, winner)
 }

@@ -130,8 +130,8 @@ func hazenWilliams(length, flow, c, diameter float64) float64 {
 	return 10.667 * length * math.Pow(flow/c, 1.852) / math.Pow(diameter, 4.871)
 }
 
-func TestPumpIsPricedByTheShiftsTariff(t *testing.T) {
-	// The second shift runs from 02:00 to 06:00, half of it at the night's tariff.
+func TestEnergyIsPaidForWhenItIsUsed(t *testing.T) {
+	// The second shift runs from 02:00 to 06:00, and the block for its first half, at the night's tariff.
 	r := job{
 		inp: strings.Replace(line, "R 60", "R 0", 1), keys: pumped + "existing_pipes: ['1..2']",
 		blocks: "id,farm,node,system,flow_lps,volume_m3_per_day,shift\na,F,B,tap,20,144,2\n",
@@ -141,7 +141,7 @@ func TestPumpIsPricedByTheShiftsTariff(t *testing.T) {
 	near(t, "the lift", r.Shifts[1].Duties[0].GetPumpHeadM(), lift, 1e-3)
 	near(t, "the idle pump's lift", r.Shifts[0].Duties[0].GetPumpHeadM(), 0, 0)
 	near(t, "the station's cost", r.Costs.PumpCapital, 500+100*power, 0.05)
-	near(t, "the energy's cost", r.Costs.Energy, power*2*0.15*100*(0.8+0.64), 0.05)
+	near(t, "the energy's cost", r.Costs.Energy, power*2*0.1*100*(0.8+0.64), 0.05)
 	near(t, "the yearly energy", r.Pumps[0].EnergyKwhPerYear, power*2*100, 0.05)
 	near(t, "the mains' cost", r.Costs.Mains, 0, 0)
 	near(t, "the only design's cost as a baseline", r.Sized.Costs.Total, r.Costs.Total, 1e-3)
@@ -268,19 +268,19 @@ func TestIdenticalBlocksAreDesignedOnce(t *testing.T) {
 func TestADistrictThatCannotWorkSaysWhy(t *testing.T) {
 	const needs = "id,farm,node,system,flow_lps,volume_m3_per_day,pressure_m,shift\n"
 	for want, j := range map[string]job{
-		`source "R" is short by 5.00 L/s: it gives 15, and the best timetable found draws 20.00, while none could draw less than 20.00`: {
+		`the source R must give 20 L/s, 5 L/s over its limit of 15 L/s, in shift 1; no timetable could draw less than 20.00`: {
 			day: "day: {hours: 8, shifts: 1}\n", keys: "sources: [{node: R, max_flow_lps: 15}]", blocks: taps + "a,F,A,tap,10,\nb,F,B,tap,10,\n",
 		},
-		`the blocks of farm "F" do not fit its limit of 1 at once: their turns take 5 shifts in all, and the day has 4; raise max_blocks_at_once to 2`: {
+		`the blocks of farm "F" do not fit its limit of 1 at once, as the best timetable found runs 2 together; their turns take 5 shifts in all, and the day has 4; raise max_blocks_at_once to 2`: {
 			keys: "farms: [{id: F, max_blocks_at_once: 1}]", blocks: needs + "a,F,A,tap,10,432,,\nb,F,A,tap,10,288,,\n",
 		},
 		"the best timetable found runs 2 together": {keys: "farms: [{id: F, max_blocks_at_once: 1}]", blocks: taps + "a,F,A,tap,5,2\nb,F,A,tap,5,2\n"},
-		`block "a" of farm "F" cannot get its 720.0 m³ in the day: at 10.00 L/s that takes 20.00 hours, and the day has 16`: {
+		`block "a" of farm "F": it cannot get its 720 m³ in the day, but only 576; at 10.00 L/s that takes 20.00 hours, and the day has 16`: {
 			blocks: needs + "a,F,A,tap,10,720,,\n",
 		},
 		"takes 8.00 hours, and from shift 4 the day has 4":       {blocks: needs + "a,F,A,tap,10,288,,4\n"},
-		`even with no loss in the mains, source "R" gives 50.00`: {blocks: needs + "a,F,B,tap,10,,55,\n"},
-		`block "a" of farm "F" cannot be reached at its head: it needs 30.00 m at junction "B", and is 0.29 m short; the mains lose too much`: {
+		"no pipe can help, as it has 50 m even with no loss in them; it needs a pump": {blocks: needs + "a,F,B,tap,10,,55,\n"},
+		`block "a" of farm "F": it cannot be reached at its head: it needs 30 m at junction "B", and is 0.29 m short; the mains lose too much`: {
 			// Hazen-Williams loses 20.29 m of the 50.
 			keys: "existing_pipes: ['*']", blocks: taps + "a,F,B,tap,73,\n",
 		},
@@ -316,10 +316,8 @@ func TestBadInputIsNamed(t *testing.T) {
 		"energy has no price at 04:00":                 {keys: strings.Replace(pumped, "tariff_per_kwh: 0.2,", "", 1), blocks: one},
 		"an earlier tariff also covers 22:00":          {keys: strings.Replace(pumped, "tariffs: [", "tariffs: [{hours: 20-23}, ", 1), blocks: one},
 		`starts_at "dawn" is not understood`:           {day: "day: {hours: 8, shifts: 2, starts_at: dawn}\n", blocks: one},
-		`"V" is a valve`:                               {inp: line + "[VALVES]\n V A B 100 PRV 30\n", blocks: one},
-		`"P" is a pump`:                                {inp: line + "[PUMPS]\n P R A POWER 5\n", blocks: one},
-		`junction "A" has an emitter`:                  {inp: line + "[EMITTERS]\n A 1\n", blocks: one},
-		`cut junction "B" off from every source; open`: {inp: line + "[STATUS]\n 2 Closed\n", blocks: one},
+		"has DEMAND MODEL PDA": {inp: line + " Demand Model PDA\n", blocks: one},
+		`junction "B" has a demand, but closed pipes cut it off`: {inp: line + "[STATUS]\n 2 Closed\n", blocks: taps + "a,F,B,tap,10,\n"},
 	} {
 		if _, err := j.open(t); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -32,21 +32,17 @@ func figures(r *qanatv1.DistrictResult) []kind.Figure {
 }
 
 func costFigure(r *qanatv1.DistrictResult) kind.Figure {
-	bar := func(label string, c *qanatv1.DistrictCosts, feasible bool) kind.Bar {
-		b := kind.Bar{Label: label, Values: []float64{c.GetBlocks(), c.GetMains(), c.GetPumpCapital(), c.GetEnergy()}, Text: whole(c.GetTotal())}
-		if !feasible {
-			b.Text += ", misses limits"
+	bars := kind.Bars{Parts: []string{"Blocks", "Mains", "Pump stations", "Energy"}}
+	for _, d := range designsOf(r) {
+		c := d.GetCosts()
+		bar := kind.Bar{Label: d.name, Values: []float64{c.GetBlocks(), c.GetMains(), c.GetPumpCapital(), c.GetEnergy()}, Text: whole(c.GetTotal())}
+		if !d.GetFeasible() {
+			bar.Text += ", misses limits"
 		}
-		return b
+		bars.Rows = append(bars.Rows, bar)
 	}
-	return kind.NewFigure("Cost", "Against two conventional designs, each with shifts balanced by flow.", kind.Bars{
-		Parts: []string{"Blocks", "Mains", "Pump stations", "Energy"},
-		Rows: []kind.Bar{
-			bar("This design", r.GetCosts(), len(r.GetMisses()) == 0),
-			bar("(a) 1.5 m/s", r.GetByVelocity().GetCosts(), r.GetByVelocity().GetFeasible()),
-			bar("(b) least-cost pipes", r.GetSized().GetCosts(), r.GetSized().GetFeasible()),
-		},
-	})
+	bars.Rows[0].Label = "This design"
+	return kind.NewFigure("Cost", "Against two conventional designs, each with shifts balanced by flow.", bars)
 }
 
 func timetableFigure(r *qanatv1.DistrictResult) kind.Figure {

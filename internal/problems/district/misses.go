@@ -3,69 +3,71 @@ package district
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/problems/district/watering"
-	"github.com/qanat-project/qanat/internal/problems/network"
+	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
-// misses says why the design does not work, causes before symptoms.
-func (c *checked) misses() []string {
-	return slices.Concat(c.shortSources(), c.crowdedFarms(), c.thirstyBlocks(), c.unreachedBlocks(), c.faultyBlocks(), c.mainsMisses())
+// misses says why the design does not work, causes before symptoms. It leaves out
+// the pressures of junctions whose blocks are named already.
+func (c *checker) misses() []*qanatv1.LimitCheck {
+	unreached := c.unreachedBlocks()
+	var sources, rest []*qanatv1.LimitCheck
+	for _, miss := range c.mains.Misses() {
+		switch named := func(block *qanatv1.LimitCheck) bool { return block.Id == miss.Id }; {
+		case miss.Kind == qanatv1.LimitKind_LIMIT_KIND_SOURCE_FLOW:
+			miss.Advice, sources = c.adviceOnSources(), append(sources, miss)
+		case miss.Kind != qanatv1.LimitKind_LIMIT_KIND_MIN_PRESSURE || !slices.ContainsFunc(unreached, named):
+			rest = append(rest, miss)
+		}
+	}
+	return slices.Concat(sources, c.crowdedFarms(), c.thirstyBlocks(), unreached, c.faults, rest)
 }
 
-func (c *checked) shortSources() (misses []string) {
-	const tolerance = 1e-4 // L/s
-	for i, s := range c.sources {
-		peak, most := c.greatestDuty(i).FlowLps, s.MaxFlow/litre
-		if peak <= most+tolerance {
-			continue
-		}
-		var mean, largest float64
-		for _, b := range c.task.Blocks {
-			if c.sourceOf(b.Node) == i {
-				mean += b.Flow / litre * float64(b.Span) / float64(c.day.shifts)
-				largest = max(largest, b.Flow/litre)
-			}
-		}
-		miss := fmt.Sprintf("source %q is short by %s L/s: it gives %g, and the best timetable found draws %s", s.id, hundredths(peak-most), most, hundredths(peak))
-		if least := max(mean, largest); least > most+tolerance {
-			miss += fmt.Sprintf(", while none could draw less than %.2f", least)
-		}
-		misses = append(misses, miss+"; find more water, have more shifts or longer hours, or water less")
+// adviceOnSources says whether any timetable could keep within the sources' limits.
+func (c *checker) adviceOnSources() string {
+	const remedy = "find more water, have more shifts or longer hours, or water less"
+	var mean, largest, most float64
+	for _, shift := range c.result.Shifts {
+		mean += shift.FlowLps / float64(len(c.result.Shifts))
 	}
-	return misses
+	for _, b := range c.result.Blocks {
+		largest = max(largest, b.FlowLps)
+	}
+	for _, source := range c.stage.scheme.Sources {
+		most += source.MaxFlow / litre
+	}
+	if least := max(mean, largest); least > most {
+		return fmt.Sprintf("no timetable could draw less than %.2f L/s, so %s", least, remedy)
+	}
+	return "no better timetable was found, so " + remedy
 }
 
-// hundredths writes a shortfall rounded up, so that it never reads as zero.
-func hundredths(x float64) string { return fmt.Sprintf("%.2f", math.Ceil(float64(x*100)-1e-4)/100) }
-
-func (c *checked) crowdedFarms() (misses []string) {
-	spans := make([]int, len(c.farms))
-	for _, b := range c.task.Blocks {
-		spans[b.Farm] += b.Span
-	}
-	for i, f := range c.farms {
-		limit, running := int(f.GetMaxBlocksAtOnce()), int(c.result.Farms[i].MostAtOnce)
-		if limit == 0 || running <= limit {
+func (c *checker) crowdedFarms() (misses []*qanatv1.LimitCheck) {
+	shifts := c.stage.district.day.shifts
+	for i, f := range c.result.Farms {
+		limit, spans := c.stage.scheme.FarmLimits[i], 0
+		if limit == 0 || int(f.MostAtOnce) <= limit {
 			continue
 		}
-		cause := fmt.Sprintf("the best timetable found runs %d together; raise max_blocks_at_once, or tie fewer of them to shifts", running)
-		if spans[i] > limit*c.day.shifts {
-			cause = fmt.Sprintf("their turns take %d shifts in all, and the day has %d; raise max_blocks_at_once to %d or more",
-				spans[i], c.day.shifts, (spans[i]+c.day.shifts-1)/c.day.shifts)
+		for _, running := range c.regime.Running.Row(i) {
+			spans += int(running)
 		}
-		misses = append(misses, fmt.Sprintf("the blocks of farm %q do not fit its limit of %d at once: %s", f.GetId(), limit, cause))
+		miss := kind.AtMost(qanatv1.LimitKind_LIMIT_KIND_BLOCKS_AT_ONCE, f.Id, float64(limit), float64(f.MostAtOnce))
+		if miss.Advice = "raise max_blocks_at_once, or tie fewer of them to shifts"; spans > limit*shifts {
+			miss.Advice = fmt.Sprintf("their turns take %d shifts in all, and the day has %d; raise max_blocks_at_once to %d or more", spans, shifts, (spans+shifts-1)/shifts)
+		}
+		misses = append(misses, miss)
 	}
 	return misses
 }
 
 // thirstyBlocks names those for which the day is too short.
-func (c *checked) thirstyBlocks() (misses []string) {
+func (c *checker) thirstyBlocks() (misses []*qanatv1.LimitCheck) {
 	for i, r := range c.result.Blocks {
-		b := &c.blocks[i]
+		b := &c.stage.district.blocks[i]
 		if c.volume(i) >= b.volume*(1-watering.FlowTolerance) {
 			continue
 		}
@@ -73,59 +75,29 @@ func (c *checked) thirstyBlocks() (misses []string) {
 		if b.GetShift() > 1 {
 			limit, remedy = fmt.Sprintf("from shift %d the day has", b.GetShift()), "start it earlier"
 		}
-		misses = append(misses, fmt.Sprintf("%s cannot get its %.1f m³ in the day: at %.2f L/s that takes %s hours, and %s %.4g; %s, or give it a greater flow",
-			b.label(), b.volume, r.FlowLps, hundredths(b.volume/(c.task.Blocks[i].Flow*secondsPerHour)), limit, r.HoursPerDay, remedy))
+		miss := kind.AtLeast(qanatv1.LimitKind_LIMIT_KIND_DAILY_VOLUME, r.Node, b.volume, c.volume(i))
+		miss.Part, miss.Advice = b.label(), fmt.Sprintf("at %.2f L/s that takes %.2f hours, and %s %.4g; %s, or give it a greater flow",
+			r.FlowLps, b.volume/(r.FlowLps*litre*secondsPerHour), limit, r.HoursPerDay, remedy)
+		misses = append(misses, miss)
 	}
 	return misses
 }
 
 // unreachedBlocks names those that lack pressure, the worst first.
-func (c *checked) unreachedBlocks() (misses []string) {
-	var short []int
+func (c *checker) unreachedBlocks() (misses []*qanatv1.LimitCheck) {
 	for i, r := range c.result.Blocks {
-		if lacks(r) > 0 {
-			short = append(short, i)
+		if lacks(r) == 0 {
+			continue
 		}
-	}
-	slices.SortStableFunc(short, func(a, b int) int { return cmp.Compare(lacks(c.result.Blocks[b]), lacks(c.result.Blocks[a])) })
-	for _, i := range short {
-		r := c.result.Blocks[i]
-		misses = append(misses, fmt.Sprintf("%s cannot be reached at its head: it needs %.2f m at junction %q, and is %s m short%s",
-			c.blocks[i].label(), r.NeededPressureM, r.Node, hundredths(lacks(r)), c.whyUnreached(i)))
-	}
-	return misses
-}
-
-func (c *checked) whyUnreached(block int) string {
-	b := &c.task.Blocks[block]
-	from := c.sources[c.sourceOf(b.Node)]
-	static := from.highest() - c.task.Network.Nodes[b.Node].Elevation
-	switch {
-	case static >= leastPressure(*b):
-		return "; the mains lose too much, so offer wider or stronger pipes, or raise the source's head"
-	case from.Pump == nil:
-		return fmt.Sprintf("; even with no loss in the mains, source %q gives %.2f m there, so it needs a pump", from.id, static)
-	}
-	return fmt.Sprintf("; even with no loss in the mains, the pump at %q gives %.2f m there, so raise its max_head_m", from.id, static)
-}
-
-func (c *checked) faultyBlocks() (misses []string) {
-	for i, faults := range c.faults {
-		for _, fault := range faults {
-			misses = append(misses, fmt.Sprintf("no design of %s was found that works: %s", c.blocks[i].label(), fault))
+		miss := kind.AtLeast(qanatv1.LimitKind_LIMIT_KIND_BLOCK_PRESSURE, r.Node, r.NeededPressureM, r.GetPressureM())
+		miss.Part, miss.Advice = c.stage.district.blocks[i].label(), "the mains lose too much, so offer wider or stronger pipes, or raise the source's head"
+		for _, junction := range c.result.Mains.Misses {
+			if junction.Kind == qanatv1.LimitKind_LIMIT_KIND_MIN_PRESSURE && junction.Id == c.stage.scheme.Network.Nodes[c.stage.scheme.Outlets[i].Node].ID {
+				miss.Advice = cmp.Or(junction.Advice, miss.Advice)
+			}
 		}
+		misses = append(misses, miss)
 	}
+	slices.SortStableFunc(misses, func(a, b *qanatv1.LimitCheck) int { return cmp.Compare(a.Margin, b.Margin) })
 	return misses
-}
-
-// mainsMisses leaves out the pressures of junctions whose blocks are named already.
-func (c *checked) mainsMisses() []string {
-	named := map[string]bool{}
-	for _, r := range c.result.Blocks {
-		named[r.Node] = named[r.Node] || lacks(r) > 0
-	}
-	rest := slices.DeleteFunc(slices.Clone(c.result.Mains.Misses), func(m *qanatv1.LimitCheck) bool {
-		return m.Kind == qanatv1.LimitKind_LIMIT_KIND_MIN_PRESSURE && named[m.Id]
-	})
-	return network.Describe(&qanatv1.NetworkResult{Misses: rest, SolveFailure: c.result.Mains.SolveFailure}).Misses
 }

@@ -4,7 +4,7 @@ import "github.com/qanat-project/qanat/internal/problems/kind"
 
 // Outline counts the farms, the blocks and the mains.
 func (d *district) Outline() kind.Outline {
-	o := kind.Outline{Title: "District", Notes: d.notes}
+	o := kind.Outline{Title: "District", Notes: append(d.mains.ReachNotes(&d.mains.Scheme), d.notes...)}
 	var hectares, volume float64
 	for _, b := range d.blocks {
 		hectares += b.GetAreaHa()
@@ -16,6 +16,5 @@ func (d *district) Outline() kind.Outline {
 		o.Add("Design ETo", "%.2f mm a day: %s", d.eto.GetMmPerDay(), d.eto.GetBasis())
 	}
 	d.mains.Outline(&o)
-	o.Add("Least pressure", "%g m at every junction, and at a block what its design needs", d.spec.GetLimits().GetMinPressureM())
 	return o
 }

@@ -12,6 +12,8 @@ type Description struct {
 	// Costless is set if the job searches for something other than least cost,
 	// so that no cost is shown.
 	Costless bool
+	// Caveat, if not empty, is what the verdict on feasibility does not cover.
+	Caveat string
 	// Misses name each limit that the design does not meet, worst first.
 	Misses []string
 	// Headlines are the two or three numbers that a page shows beside the cost.

@@ -10,6 +10,9 @@ import (
 // ClementLoading names the flows of Clément's formula, which are no shift.
 const ClementLoading = "Clément's flows"
 
+// PeriodPrefix begins the name of a period of an EPANET file's run, as in "at 6:00".
+const PeriodPrefix = "at "
+
 // AtLeast sets a value against a least limit.
 func AtLeast(limitKind qanatv1.LimitKind, id string, limit, value float64) *qanatv1.LimitCheck {
 	return &qanatv1.LimitCheck{Kind: limitKind, Id: id, Limit: limit, Value: value, Margin: value - limit}
@@ -81,6 +84,9 @@ var wordings = map[qanatv1.LimitKind]wording{
 	qanatv1.LimitKind_LIMIT_KIND_MIN_DEPTH:                   {miss: "the driest point, {id}, gets {value} mm of the {limit} asked for", decimals: 2},
 	qanatv1.LimitKind_LIMIT_KIND_MAX_RATE:                    {miss: "a point gets {value} mm in an hour, over the {limit} allowed", decimals: 3},
 	qanatv1.LimitKind_LIMIT_KIND_PERIOD:                      {miss: "the sets, moves and waits take {value} hours, but the period has {limit}", decimals: 2},
+	qanatv1.LimitKind_LIMIT_KIND_BLOCKS_AT_ONCE:              {miss: "the blocks of farm \"{id}\" do not fit its limit of {limit} at once, as the best timetable found runs {value} together", decimals: 1},
+	qanatv1.LimitKind_LIMIT_KIND_DAILY_VOLUME:                {miss: "it cannot get its {limit} m³ in the day, but only {value}", decimals: 1},
+	qanatv1.LimitKind_LIMIT_KIND_BLOCK_PRESSURE:              {miss: "it cannot be reached at its head: it needs {limit} m at junction \"{id}\", and is {gap} m short", decimals: 2},
 	qanatv1.LimitKind_LIMIT_KIND_FIELD_EDGE:                  {miss: "{value} m of the pipe lie outside the field at station {id}", decimals: 2},
 }
 
@@ -126,10 +132,13 @@ func MarginFacts(margins []*qanatv1.LimitCheck) (facts []Fact) {
 	return facts
 }
 
-// During names a shift at the end of a phrase, if there is one to name.
+// During names a shift or a period at the end of a phrase, if there is one to name.
 func During(loading string) string {
-	if loading == "" || loading == ClementLoading {
+	switch {
+	case loading == "" || loading == ClementLoading:
 		return ""
+	case strings.HasPrefix(loading, PeriodPrefix):
+		return ", " + loading
 	}
 	return ", in shift " + loading
 }

@@ -7,155 +7,148 @@ import (
 	"math"
 	"slices"
 
-	"google.golang.org/protobuf/proto"
-
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
-	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/formats/inp"
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/pipework/verify"
+	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
-// assessment is a design, priced and checked in every loading. It owes nothing
-// to the search but the sizes.
-type assessment struct {
-	*built
-	lifts  []float64 // by loading
-	states []*state  // by loading; none if the design could not be solved
+// tolerance is how far a limit may be passed, in its own unit, and still be met.
+const tolerance = verify.Tolerance
+
+const metresPerKm = 1000
+
+// Assessment is a design that has been written into the user's file, priced, and
+// checked in every loading. It owes nothing to the search but the design.
+type Assessment struct {
+	Result *qanatv1.NetworkResult
+	// Operation is nil if no source is managed, or the design could not be solved.
+	Operation *pipework.Operation
+	// Files are the EPANET files, design.inp first.
+	Files []*qanatv1.File
+	Notes []string
+
+	mains    *Mains
+	regime   *pipework.Regime
+	design   *pipework.Design
+	designed *inp.File
+	content  []byte     // of designed
+	ids      [][]string // by the scheme's pipe, those of its segments in designed
+	origins  []int      // by node of designed: its index in the scheme, or -1
 }
 
-// state is a design under one loading, as its exported file has it.
-type state struct {
-	loading
-	lift    float64
-	content []byte
-	nodes   []*qanatv1.NodeResult
-	links   []*qanatv1.LinkResult
-	checks  checks
+// Regime returns that of the design.
+func (a *Assessment) Regime() *pipework.Regime { return a.regime }
+
+// Cost returns that of the pipes, the stations and their energy.
+func (a *Assessment) Cost() float64 {
+	return a.Result.Costs.Pipes + a.Result.Costs.PumpCapital + a.Result.Costs.Energy
 }
 
-func (a *assessment) cost() float64 {
-	return a.result.Costs.Pipes + a.result.Costs.PumpCapital + a.result.Costs.Energy
+// Misses returns the limits that the design does not meet.
+func (a *Assessment) Misses() []*qanatv1.LimitCheck { return missesOf(a.Result) }
+
+func missesOf(r *qanatv1.NetworkResult) []*qanatv1.LimitCheck {
+	if r.GetSolveFailure() != "" {
+		return kind.Unsolved(r.GetSolveFailure())
+	}
+	return r.GetMisses()
 }
 
-func (a *assessment) feasible() bool { return a.result.SolveFailure == "" && len(a.result.Misses) == 0 }
-
-// assess prices and checks a design. Its pump gets pumpHead or, if that is nil,
-// the least that it needs.
-func (b *binding) assess(ctx context.Context, d design, pumpHead *float64) (*assessment, error) {
-	x, err := b.build(d)
-	if err != nil {
+// Assess prices and checks a design of the mains' scheme, which may have been given outlets.
+func (m *Mains) Assess(ctx context.Context, scheme *pipework.Scheme, d *pipework.Design) (*Assessment, error) {
+	a := &Assessment{mains: m, design: d, regime: scheme.NewRegime(m.Graph, d.Plan)}
+	if err := a.build(); err != nil {
 		return nil, err
 	}
-	a := &assessment{built: x, lifts: slices.Repeat([]float64{valueOr(pumpHead, 0)}, len(b.loadings))}
-	if err := a.solve(ctx, b.station != nil && pumpHead == nil); err != nil {
-		a.states, a.result.SolveFailure = nil, err.Error()
-		a.setLimits(a.result.Nodes, b.task.Limits.MinPressure)
-		return a, ctx.Err()
+	a.Files = []*qanatv1.File{{Name: kind.DesignFile, Content: a.content}}
+	if m.spec.GetAt() != "" {
+		a.Result.At = m.File.FormatTime(m.File.Time)
+	} else if m.isOutlet == nil {
+		a.Result.TimeCaveat = m.File.TimeCaveat()
 	}
-	if b.station != nil {
-		b.station.report(a.result, b.file.Network.Nodes[b.station.node].ID, a.lifts)
+	if err := a.check(ctx); err != nil {
+		a.Result.SolveFailure, a.Operation, a.Result.Loadings, a.Result.Periods = err.Error(), nil, nil, nil
 	}
-	a.showWorst()
-	return a, a.check(d)
+	a.adviseOnReach()
+	a.Notes = slices.Concat(a.omissionNotes(), a.stationNotes(), a.Notes)
+	return a, ctx.Err()
 }
 
-func (a *assessment) solve(ctx context.Context, findLifts bool) error {
-	if findLifts {
-		for i, l := range a.loadings {
-			lift, err := a.neededLift(l)
-			if err := cmp.Or(ctx.Err(), l.fault(err)); err != nil {
-				return err
-			}
-			a.lifts[i] = lift
-		}
-		a.station.Settle(a.lifts)
-	}
-	for i, l := range a.loadings {
-		s, err := a.stateIn(l, a.lifts[i])
-		if err := cmp.Or(ctx.Err(), l.fault(err)); err != nil {
+// check works out how the sources run, and then solves each loading from its file.
+func (a *Assessment) check(ctx context.Context) (err error) {
+	if a.regime.Scheme.Managed() {
+		if a.Operation, err = a.regime.Operate(a.design); err != nil {
 			return err
 		}
-		a.states = append(a.states, s)
+		a.reportStations()
+	}
+	stateIn, err := a.exporter()
+	if err != nil {
+		return err
+	}
+	checker := verify.NewChecker(a.regime, a.design, func(source int) float64 { return a.Operation.Stations[source].Head })
+	var shown *state // in design.inp
+	for loading, l := range a.regime.Scheme.Loadings {
+		s, err := stateIn(loading)
+		if err := cmp.Or(ctx.Err(), inLoading(l.Name, err)); err != nil {
+			return err
+		}
+		checker.Add(&s.State)
+		s.show(a.Result, loading == 0)
+		if a.keep(s, shown) {
+			shown = s
+		}
+	}
+	a.Files[0].Content = shown.content
+	if a.mains.periods != nil {
+		a.Result.Loadings = []*qanatv1.LoadingResult{a.record(shown, true)}
+	} else {
+		a.Result.DesignFileLoading = shown.Name
+	}
+	a.report(checker)
+	if a.mains.hydrants != nil {
+		return a.trySets(ctx)
 	}
 	return nil
 }
 
-// fault names the loading in an error, if there is one.
-func (l loading) fault(err error) error {
-	if err == nil || l.name == "" {
+// keep records a loading, and reports whether it is a better one to show than
+// another: the critical period, or else the loading of greatest flow.
+func (a *Assessment) keep(s, other *state) bool {
+	switch {
+	case a.mains.periods != nil:
+		a.Result.Periods = append(a.Result.Periods, a.record(s, false))
+		return other == nil || verify.Compare(s.critical, other.critical) < 0
+	case a.mains.isOutlet != nil || len(a.regime.Scheme.Sources) > 1 && a.Operation != nil:
+		a.Result.Loadings = append(a.Result.Loadings, a.record(s, true))
+	}
+	if s.file != "" {
+		a.Files = append(a.Files, &qanatv1.File{Name: s.file, Content: s.content})
+	}
+	return other == nil || s.flow() > other.flow()
+}
+
+// inLoading names the loading in an error, if there is one.
+func inLoading(name string, err error) error {
+	if err == nil || name == "" {
 		return err
 	}
-	return fmt.Errorf("under the loading %q, %w", l.name, err)
+	return fmt.Errorf("under the loading %q, %w", name, err)
 }
 
-// neededLift returns the lift that just gives every junction its pressure. With
-// one source and fixed demands, a lift raises all heads alike.
-func (x *built) neededLift(l loading) (lift float64, err error) {
-	network := x.under(l, 0)
-	solution, err := hydraulics.Solve(network)
-	if err != nil {
-		return 0, err
-	}
-	for i, origin := range x.origins {
-		if origin >= 0 {
-			lift = max(lift, network.Nodes[i].Elevation+l.minPressure[origin]-solution.Heads[i])
+// show gives a result this state of each node and link that it tries harder than those before.
+func (s *state) show(result *qanatv1.NetworkResult, first bool) {
+	for i, shown := range result.Nodes {
+		if node := s.node(i); first || comfort(node) < comfort(shown) {
+			node.X, node.Y, result.Nodes[i] = shown.X, shown.Y, node
 		}
 	}
-	return lift, nil
-}
-
-// stateIn exports a loading, reads that back and solves it, so that what is
-// checked is the very file that the user gets.
-func (x *built) stateIn(l loading, lift float64) (*state, error) {
-	content, err := x.export(l, lift)
-	if err != nil {
-		return nil, err
-	}
-	file, err := x.designed.ReadBack(cmp.Or(l.file, designFile), content)
-	if err != nil {
-		return nil, fmt.Errorf("read the design back: %w", err)
-	}
-	solved := proto.CloneOf(&qanatv1.NetworkResult{Nodes: x.result.Nodes, Links: x.result.Links})
-	if err := solveInto(solved, file.Network); err != nil {
-		return nil, err
-	}
-	s := &state{loading: l, lift: lift, content: content, nodes: solved.Nodes, links: solved.Links}
-	x.setLimits(s.nodes, l.minPressure)
-	s.checks.pressures(s.nodes)
-	s.checks.flows(s.links, file.Network, x.task.Limits)
-	for _, check := range s.checks {
-		check.Loading = l.name
-	}
-	return s, nil
-}
-
-// setLimits copies the limits to the nodes. The junction of a split line has none.
-func (x *built) setLimits(nodes []*qanatv1.NodeResult, minPressure []float64) {
-	for i, origin := range x.origins {
-		if origin >= 0 {
-			nodes[i].MinPressureM, nodes[i].MaxPressureM = ifSet(minPressure[origin]), ifSet(x.task.Limits.MaxPressure[origin])
+	for i, shown := range result.Links {
+		if first || math.Abs(s.Solution.Flows[i]/litre) > math.Abs(shown.GetFlowLps()) {
+			s.fillLink(shown, i)
 		}
-	}
-}
-
-func ifSet(limit float64) *float64 {
-	if !isSet(limit) {
-		return nil
-	}
-	return &limit
-}
-
-// showWorst gives the result each node and link in its worst loading.
-func (a *assessment) showWorst() {
-	for i := range a.result.Nodes {
-		s := slices.MinFunc(a.states, func(x, y *state) int { return cmp.Compare(comfort(x.nodes[i]), comfort(y.nodes[i])) })
-		a.result.Nodes[i] = proto.CloneOf(s.nodes[i])
-		a.result.Nodes[i].Loading = s.name
-	}
-	for i := range a.result.Links {
-		s := slices.MaxFunc(a.states, func(x, y *state) int {
-			return cmp.Compare(math.Abs(x.links[i].GetFlowLps()), math.Abs(y.links[i].GetFlowLps()))
-		})
-		a.result.Links[i] = proto.CloneOf(s.links[i])
-		a.result.Links[i].Loading = s.name
 	}
 }
 
@@ -166,32 +159,81 @@ func comfort(node *qanatv1.NodeResult) float64 {
 		return math.Inf(-1)
 	case node.Source:
 		return node.DemandLps
+	case node.MarginM == nil:
+		return 1e9 + node.GetPressureM() // any loading with a limit comes first
 	}
-	return valueOr(node.MarginM, node.GetPressureM())
+	return node.GetMarginM()
 }
 
-// check gathers the checks of all loadings, and adds those that span them.
-func (a *assessment) check(d design) error {
-	var all checks
-	for _, s := range a.states {
-		all = append(all, s.checks...)
-	}
-	highest, err := a.restingHeads(a.atRest())
-	if err != nil {
-		return err
-	}
-	for i := range highest {
-		if a.station != nil {
-			highest[i] += float64(slices.Max(a.lifts) * a.station.shutOffRatio)
+// report fills in the margins, misses and critical node, and each new pipe's highest pressure.
+func (a *Assessment) report(checker *verify.Checker) {
+	r, checks := a.Result, checker.Finish(a.ids)
+	for i, check := range checks {
+		if check.Missed() {
+			r.Misses = append(r.Misses, limitCheck(check))
 		}
-		for _, s := range a.states {
-			highest[i] = max(highest[i], valueOr(s.nodes[i].HeadM, highest[i]))
+		if check.Kind != verify.Supply && (i == 0 || check.Kind != checks[i-1].Kind) {
+			r.Margins = append(r.Margins, limitCheck(check))
+		}
+		if r.CriticalNode == "" && (check.Kind == verify.Supply || check.Kind == verify.MinPressure) {
+			r.CriticalNode = check.ID
 		}
 	}
-	all.classes(a.result, a.designed.Network.Pipes, highest, a.spec.GetLimits().GetSurgeAllowanceM())
-	if a.task.Taper {
-		all.tapers(a.binding, d)
+	for pipe, segments := range a.design.Pipes {
+		for k, segment := range segments {
+			if segment.Size.ClassM > 0 {
+				a.link(a.ids[pipe][k]).HighestPressureM = new(checker.HighestPressure(pipe, k))
+			}
+		}
 	}
-	all.report(a.result)
-	return nil
+}
+
+// limitCheck returns a check in the units of the API.
+func limitCheck(c verify.Check) *qanatv1.LimitCheck {
+	form := [...]struct {
+		kind  qanatv1.LimitKind
+		scale float64
+	}{
+		verify.SourceFlow:  {qanatv1.LimitKind_LIMIT_KIND_SOURCE_FLOW, 1 / litre},
+		verify.Supply:      {qanatv1.LimitKind_LIMIT_KIND_SUPPLY, 1 / litre},
+		verify.MinPressure: {qanatv1.LimitKind_LIMIT_KIND_MIN_PRESSURE, 1},
+		verify.MaxPressure: {qanatv1.LimitKind_LIMIT_KIND_MAX_PRESSURE, 1},
+		verify.MaxVelocity: {qanatv1.LimitKind_LIMIT_KIND_MAX_VELOCITY, 1},
+		verify.MaxGradient: {qanatv1.LimitKind_LIMIT_KIND_MAX_LOSS, metresPerKm},
+		verify.Class:       {qanatv1.LimitKind_LIMIT_KIND_PRESSURE_CLASS, 1},
+		verify.Taper:       {qanatv1.LimitKind_LIMIT_KIND_TAPER, 1},
+	}[c.Kind]
+	return &qanatv1.LimitCheck{Kind: form.kind, Id: c.ID, Limit: c.Limit * form.scale, Value: c.Value * form.scale, Margin: c.Margin * form.scale, Loading: c.Loading}
+}
+
+// adviseOnReach says of each miss that no pipe could mend what would.
+func (a *Assessment) adviseOnReach() {
+	s := a.regime.Scheme
+	for _, short := range s.OutOfReach(a.mains.Graph) {
+		for _, miss := range a.Result.Misses {
+			if miss.Kind == qanatv1.LimitKind_LIMIT_KIND_MIN_PRESSURE && miss.Id == s.Network.Nodes[short.Node].ID {
+				miss.Advice = fmt.Sprintf("no pipe can help, as it has %s m even with no loss in them; %s", figure(short.Possible), a.mains.remedy(short))
+			}
+		}
+	}
+}
+
+// omissionNotes names the pipes that part one source's zone from another's, or lead only to a source that is not used.
+func (a *Assessment) omissionNotes() (notes []string) {
+	var unbuilt, closed []string
+	for _, c := range a.mains.choices {
+		if a.regime.Omitted[c.pipe] && c.treatment == resize && a.design.Pipes[c.pipe][0].Diameter == 0 {
+			unbuilt = append(unbuilt, a.mains.File.Network.Pipes[c.line].ID)
+		}
+	}
+	for _, pipe := range a.closedPipes() {
+		closed = append(closed, a.mains.File.Network.Pipes[pipe].ID)
+	}
+	if len(unbuilt) > 0 {
+		notes = append(notes, "the design leaves out "+named("pipe", unbuilt)+", which would only join the zones of two sources, or lead to one that is not used")
+	}
+	if len(closed) > 0 {
+		notes = append(notes, "the design keeps "+named("pipe", closed)+" closed, so that no water passes between the zones of two sources")
+	}
+	return notes
 }

@@ -6,100 +6,157 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats/inp"
-	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework"
 	"github.com/qanat-project/qanat/internal/pipework/catalog"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
-// designFile is the name of the user's network with the design in it.
-const designFile = kind.DesignFile
-
-// built is a design that has been written into the user's file and read back.
-type built struct {
-	*binding
-	designed *inp.File
-	content  []byte
-	// result has its nodes and links, and at first no state.
-	result *qanatv1.NetworkResult
-	// origins holds each node's index in the user's file; -1 for the junction of a split line.
-	origins []int
-}
-
-func (b *binding) build(d design) (*built, error) {
+// build writes the design into the user's file, reads that back, and lays out and prices the result.
+func (a *Assessment) build() (err error) {
+	m := a.mains
+	a.designed, a.ids = m.File, make([][]string, len(a.design.Pipes))
+	// A line that is split beside a twin cuts that too. Its pieces are laid afterwards, beside those of the twin.
 	var changes []inp.Change
-	changeOf := make([]int, len(b.choices)) // -1 for a pipe that stays as it is
-	for i, c := range b.choices {
-		if changeOf[i] = -1; len(d[i]) == 1 && d[i][0].present {
+	var changed, cut []choice
+	for _, c := range m.choices {
+		segments := a.design.Pipes[c.pipe]
+		switch twin := m.Graph.Links[c.pipe].Twin; {
+		case len(segments) == 1 && segments[0].Exists:
 			continue
+		case len(segments) > 1 && twin >= 0:
+			cut = append(cut, c)
+			segments = nil
 		}
-		change := inp.Change{Pipe: c.line, Beside: c.treatment == double}
-		for _, s := range d[i] {
-			if s.DiameterMM > 0 {
-				change.Segments = append(change.Segments, inp.Segment{Section: s.section, Length: s.length})
-			}
-		}
-		if n := len(change.Segments); n > 0 && n < len(d[i]) {
-			return nil, fmt.Errorf("the design builds only a part of pipe %q", b.task.Network.Pipes[c.pipe].ID)
-		}
-		changeOf[i], changes = len(changes), append(changes, change)
+		changed, changes = append(changed, c), append(changes, inp.Change{Pipe: c.line, Beside: c.treatment == double, Segments: builtParts(segments)})
 	}
-	content, ids := b.file.Write(changes)
-	designed, err := b.file.ReadBack(designFile, content)
+	for _, c := range cut {
+		twin := m.Graph.Links[c.pipe].Twin
+		change := inp.Change{Pipe: twin}
+		for _, s := range a.design.Pipes[c.pipe] {
+			change.Segments = append(change.Segments, inp.Segment{Section: m.File.Network.Pipes[twin].Section, Length: s.Length})
+		}
+		changes = append(changes, change)
+	}
+	ids, err := a.rewrite(changes, inp.Loading{Shut: a.closedPipes()})
 	if err != nil {
-		return nil, fmt.Errorf("read the design back: %w", err)
+		return err
 	}
-	x := &built{binding: b, designed: designed, content: content, result: layOut(designed)}
-	x.result.Sized, x.result.Costs, x.result.Demand = true, &qanatv1.CostBreakdown{}, b.demand
-	for _, node := range designed.Network.Nodes {
-		origin, ok := b.file.NodeIndex(node.ID)
+	for i, c := range changed {
+		a.ids[c.pipe] = ids[i]
+	}
+	if err := a.layBeside(cut, ids[len(changed):]); err != nil {
+		return err
+	}
+	a.Result = layOut(a.designed)
+	a.Result.Sized, a.Result.Costs, a.Result.Demand = true, &qanatv1.CostBreakdown{}, m.demand
+	for _, node := range a.designed.Network.Nodes {
+		origin, ok := m.File.NodeIndex(node.ID)
 		if !ok {
 			origin = -1
 		}
-		x.origins = append(x.origins, origin)
+		a.origins = append(a.origins, origin)
 	}
-	materials := map[catalog.Size]*qanatv1.PipeMaterial{}
-	for i, c := range b.choices {
-		if changeOf[i] >= 0 {
-			x.price(c, d[i], ids[changeOf[i]], materials)
+	for _, pieces := range ids[len(changed):] {
+		for _, id := range pieces {
+			a.link(id).Line = pieces[0]
 		}
 	}
-	for _, size := range b.catalog {
-		if material := materials[size]; material != nil {
-			x.result.Materials = append(x.result.Materials, material)
-		}
-	}
-	return x, nil
+	a.price(changed)
+	return nil
 }
 
-// price gives the links of one line their roles, sizes and costs. A line that
-// is not built has no ids.
-func (x *built) price(c choice, stretches []stretch, ids []string, materials map[catalog.Size]*qanatv1.PipeMaterial) {
-	linkOf := func(id string) *qanatv1.LinkResult {
-		i, _ := x.designed.PipeIndex(id)
-		return x.result.Links[i]
-	}
-	line := x.file.Network.Pipes[c.line].ID
-	if len(ids) == 0 && c.treatment != double {
-		linkOf(line).Role, linkOf(line).DiameterMm = qanatv1.LinkRole_LINK_ROLE_NOT_BUILT, 0
-	}
-	for k, id := range ids {
-		s, link := stretches[k], linkOf(id)
-		if link.Line = line; s.present {
-			continue
+func builtParts(segments []pipework.Segment) (parts []inp.Segment) {
+	for _, s := range segments {
+		if s.Diameter > 0 {
+			parts = append(parts, inp.Segment{Section: s.Section, Length: s.Length})
 		}
-		link.Role, link.SizeName, link.DiameterMm, link.PressureClassM = c.role(), s.Name, s.DiameterMM, ifGiven(s.ClassM)
-		link.Cost = float64(s.length * s.CostPerM)
-		x.result.Costs.Pipes += link.Cost
-		if materials[s.Size] == nil {
-			materials[s.Size] = &qanatv1.PipeMaterial{
-				Name: s.Name, Material: s.Material, NominalMm: ifGiven(s.NominalMM), PressureClassM: ifGiven(s.ClassM),
-				DiameterMm: s.DiameterMM, CostPerM: s.CostPerM,
+	}
+	return parts
+}
+
+// rewrite makes changes to the designed file, and returns the ids of their segments.
+func (a *Assessment) rewrite(changes []inp.Change, loading inp.Loading) (ids [][]string, err error) {
+	a.content, ids = a.designed.WriteLoading(changes, loading)
+	if a.designed, err = a.designed.ReadBack(kind.DesignFile, a.content); err != nil {
+		return nil, fmt.Errorf("read the design back: %w", err)
+	}
+	return ids, nil
+}
+
+// closedPipes returns the file's pipes that are there, but that the design keeps closed.
+func (a *Assessment) closedPipes() (pipes []int) {
+	for pipe, shut := range a.regime.Plan.Shut[:len(a.mains.File.Pipes)] {
+		if segments := a.design.Pipes[pipe]; shut && (segments == nil || segments[0].Diameter > 0) {
+			pipes = append(pipes, pipe)
+		}
+	}
+	return pipes
+}
+
+// layBeside lays the segments of some lines, each beside a piece of its twin. One that is not built has no id.
+func (a *Assessment) layBeside(lines []choice, pieces [][]string) error {
+	var changes []inp.Change
+	for i, c := range lines {
+		for k, segment := range a.design.Pipes[c.pipe] {
+			piece, _ := a.designed.PipeIndex(pieces[i][k])
+			changes = append(changes, inp.Change{Pipe: piece, Beside: true, Segments: builtParts([]pipework.Segment{segment})})
+		}
+	}
+	if changes == nil {
+		return nil
+	}
+	ids, err := a.rewrite(changes, inp.Loading{})
+	for _, c := range lines {
+		for range a.design.Pipes[c.pipe] {
+			if err == nil {
+				a.ids[c.pipe], ids = append(a.ids[c.pipe], append(ids[0], "")[0]), ids[1:]
 			}
 		}
-		material := materials[s.Size]
-		material.Pipes++
-		material.LengthM += s.length
-		material.Cost += link.Cost
+	}
+	return err
+}
+
+func (a *Assessment) link(id string) *qanatv1.LinkResult {
+	i, _ := a.designed.PipeIndex(id)
+	return a.Result.Links[i]
+}
+
+// price gives the links of the lines that have changed their roles, sizes and costs, and lists the materials.
+func (a *Assessment) price(changed []choice) {
+	materials := map[catalog.Size]*qanatv1.PipeMaterial{}
+	for _, c := range changed {
+		line := a.mains.File.Network.Pipes[c.line].ID
+		if !slices.Contains(a.ids[c.pipe], line) && c.treatment != double {
+			a.link(line).Role, a.link(line).DiameterMm = qanatv1.LinkRole_LINK_ROLE_NOT_BUILT, 0
+		}
+		for k, id := range a.ids[c.pipe] {
+			if id == "" {
+				continue
+			}
+			s, link := a.design.Pipes[c.pipe][k], a.link(id)
+			if link.Line = line; s.Exists {
+				continue
+			}
+			size := s.Size
+			link.Role, link.SizeName, link.DiameterMm, link.PressureClassM = c.role(), size.Name, size.DiameterMM, ifGiven(size.ClassM)
+			link.Cost = float64(s.Length * s.CostPerM)
+			a.Result.Costs.Pipes += link.Cost
+			if materials[size] == nil {
+				materials[size] = &qanatv1.PipeMaterial{
+					Name: size.Name, Material: size.Material, NominalMm: ifGiven(size.NominalMM), PressureClassM: ifGiven(size.ClassM),
+					DiameterMm: size.DiameterMM, CostPerM: size.CostPerM,
+				}
+			}
+			material := materials[size]
+			material.Pipes++
+			material.LengthM += s.Length
+			material.Cost += link.Cost
+		}
+	}
+	for _, size := range a.mains.catalog {
+		if material := materials[size]; material != nil {
+			a.Result.Materials = append(a.Result.Materials, material)
+		}
 	}
 }
 
@@ -120,44 +177,4 @@ func ifGiven(x float64) *float64 {
 		return nil
 	}
 	return &x
-}
-
-// under returns the designed network under a loading and the job's own
-// constants, with its source lifted.
-func (x *built) under(l loading, lift float64) *hydraulics.Network {
-	network := *x.designed.Network
-	network.Constants, network.Nodes = x.task.Network.Constants, slices.Clone(network.Nodes)
-	for i, origin := range x.origins {
-		if node := &network.Nodes[i]; node.Source {
-			node.Head += lift + l.liftAt(origin)
-		} else if origin >= 0 {
-			node.Demand = l.demands[origin]
-		}
-	}
-	return &network
-}
-
-// export writes the design as an EPANET file that stands under a loading.
-func (x *built) export(l loading, lift float64) ([]byte, error) {
-	changes := inp.Loading{Shut: l.shut}
-	network := x.under(l, lift)
-	for i, node := range x.designed.Network.Nodes {
-		if flow := network.Nodes[i].Demand; flow != node.Demand {
-			changes.Demands = append(changes.Demands, inp.Demand{Node: i, Flow: flow})
-		}
-		if head := lift + l.liftAt(x.origins[i]); node.Source && head != 0 {
-			changes.Lifts = append(changes.Lifts, inp.Lift{Node: i, Head: head})
-		}
-	}
-	if x.spec.GetHazenWilliams() != nil {
-		solution, err := hydraulics.Solve(network)
-		if err != nil {
-			return nil, err
-		}
-		for i, pipe := range network.Pipes {
-			changes.Roughnesses = append(changes.Roughnesses, inp.Roughness{Pipe: i, Value: network.EquivalentRoughness(pipe.Section, solution.Flows[i])})
-		}
-	}
-	content, _ := x.designed.WriteLoading(nil, changes)
-	return content, nil
 }

@@ -3,9 +3,11 @@ package network
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/pipework"
 	"github.com/qanat-project/qanat/internal/pipework/sizing"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 	"github.com/qanat-project/qanat/internal/solvers"
@@ -13,79 +15,101 @@ import (
 
 // sizingModel is a network to be sized, in one search, or a given design to be checked in none.
 type sizingModel struct {
-	*binding
+	mains   *Mains
 	problem func() (*sizing.Problem, error) // compiles when first called
+	// hopeless names the junctions that no design can serve. Then a search is not worth its time.
+	hopeless []string
 }
 
 // OpenSizing reads and validates a sizing. Every error is bad input.
 func OpenSizing(spec *qanatv1.NetworkSizing, files kind.Files) (kind.Model, error) {
-	b, err := bind(spec, files)
+	m, err := ReadSizing(spec, files)
 	if err != nil {
 		return nil, err
 	}
-	return &sizingModel{b, sync.OnceValues(func() (*sizing.Problem, error) { return sizing.New(b.task) })}, nil
+	model := &sizingModel{mains: m, problem: sync.OnceValues(func() (*sizing.Problem, error) { return sizing.New(&m.Scheme) })}
+	if !m.CheckOnly() {
+		model.hopeless = m.ReachNotes(&m.Scheme)
+	}
+	return model, nil
 }
 
+// CheckOnly reports whether the job asks only for its given design to be checked.
+func (m *Mains) CheckOnly() bool { return m.spec.GetGivenDesign().GetCheckOnly() }
+
 // Stage returns the one search, and then none.
-func (m *sizingModel) Stage(_ context.Context, earlier []kind.Winners) ([]solvers.Problem, error) {
-	if len(earlier) > 0 || m.spec.GetGivenDesign().GetCheckOnly() {
+func (s *sizingModel) Stage(_ context.Context, earlier []kind.Winners) ([]solvers.Problem, error) {
+	if len(earlier) > 0 || s.mains.CheckOnly() {
 		return nil, nil
 	}
-	problem, err := m.problem()
-	if err != nil {
+	problem, err := s.problem()
+	switch {
+	case err != nil:
 		return nil, err
+	case s.hopeless != nil:
+		return []solvers.Problem{problem.WithoutSearch()}, nil
 	}
 	return []solvers.Problem{problem}, nil
 }
 
 // Finish checks the winner from cold, and the given design likewise.
-func (m *sizingModel) Finish(ctx context.Context, stages []kind.Winners) (*qanatv1.Result, error) {
-	if given := m.spec.GetGivenDesign(); given.GetCheckOnly() {
-		result, err := m.deliver(ctx, m.given, given.PumpHeadM)
-		if err != nil {
-			return nil, err
-		}
-		result.GetNetwork().CheckOnly = true
-		return result, nil
-	}
-	problem, err := m.problem()
+func (s *sizingModel) Finish(ctx context.Context, stages []kind.Winners) (*qanatv1.Result, error) {
+	m := s.mains
+	design, winner, err := s.winner(stages)
 	if err != nil {
 		return nil, err
 	}
-	if len(stages) != 1 || len(stages[0]) != 1 || len(stages[0][0].Genes) != len(problem.Variables()) {
-		return nil, errors.New("a network sizing needs the winner of its one search to finish")
-	}
-	winner := stages[0][0]
-	result, err := m.deliver(ctx, m.designOf(problem.Design(winner.Genes)), nil)
+	a, err := m.Assess(ctx, &m.Scheme, design)
 	if err != nil {
 		return nil, err
+	}
+	a.Result.CheckOnly = m.CheckOnly()
+	result := &qanatv1.Result{
+		Cost: a.Cost(), Misses: a.Misses(), Feasible: len(a.Misses()) == 0, Notes: slices.Concat(s.hopeless, m.Notes, a.Notes), Files: a.Files,
+		Kind: &qanatv1.Result_Network{Network: a.Result},
 	}
 	if result.Feasible {
-		result.ProvenOptimal = winner.Proven
-		if winner.LowerBound != nil {
-			// The search leaves out the cost that no design can change.
-			result.LowerBound = new(*winner.LowerBound + m.spec.GetPump().GetFixedCost())
-		}
+		result.ProvenOptimal, result.LowerBound = winner.Proven, winner.LowerBound
 	}
-	return result, m.compare(ctx, result)
+	if m.Given == nil || m.CheckOnly() {
+		return result, nil
+	}
+	given, err := m.Assess(ctx, &m.Scheme, m.GivenDesign(design.Plan, nil))
+	if err != nil {
+		return nil, err
+	}
+	r := given.Result
+	a.Result.GivenDesign = &qanatv1.GivenDesignResult{
+		Cost: given.Cost(), Costs: r.Costs, Pump: r.Pump, Pumps: r.Pumps, Feasible: len(given.Misses()) == 0, Misses: r.Misses, SolveFailure: r.SolveFailure,
+	}
+	a.Result.GivenDesign.Saving, a.Result.GivenDesign.SavingFraction = Saving(given.Cost(), result.Cost)
+	return result, nil
 }
 
-// compare adds the given design, if there is one, to a result.
-func (b *binding) compare(ctx context.Context, result *qanatv1.Result) error {
-	if b.given == nil {
-		return nil
+// winner returns the design to deliver.
+func (s *sizingModel) winner(stages []kind.Winners) (d *pipework.Design, winner kind.Winner, err error) {
+	if s.mains.CheckOnly() {
+		return s.mains.GivenDesign(pipework.Plan{}, nil), winner, nil
 	}
-	a, err := b.assess(ctx, b.given, b.spec.GetGivenDesign().PumpHeadM)
-	if err != nil {
-		return err
+	problem, err := s.problem()
+	switch {
+	case err != nil:
+		return nil, winner, err
+	case len(stages) != 1 || len(stages[0]) != 1 || len(stages[0][0].Genes) != len(problem.Variables()):
+		return nil, winner, errors.New("a network sizing needs the winner of its one search to finish")
 	}
-	given := &qanatv1.GivenDesignResult{
-		Cost: a.cost(), Costs: a.result.Costs, Pump: a.result.Pump, Saving: a.cost() - result.Cost,
-		Feasible: a.feasible(), Misses: a.result.Misses, SolveFailure: a.result.SolveFailure,
+	return problem.Design(stages[0][0].Genes), stages[0][0], nil
+}
+
+// Saving returns how much less a design costs than another, and that as a
+// fraction of the other's cost, unless that is nothing.
+func Saving(other, cost float64) (saving float64, fraction *float64) {
+	const sameCost = 1e-7 // the fraction by which two pricings of one design may differ
+	if saving = other - cost; max(saving, -saving) <= sameCost*other {
+		saving = 0
 	}
-	if given.Cost > 0 {
-		given.SavingFraction = new(given.Saving / given.Cost)
+	if other > 0 {
+		fraction = new(saving / other)
 	}
-	result.GetNetwork().GivenDesign = given
-	return nil
+	return saving, fraction
 }

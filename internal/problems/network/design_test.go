@@ -8,28 +8,37 @@ import (
 	"testing"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
-	"github.com/qanat-project/qanat/internal/pipework/sizing"
+	"github.com/qanat-project/qanat/internal/pipework"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
-func (j job) assess(t *testing.T, design ...[]sizing.Segment) *qanatv1.Result {
+// part is a length of a pipe that is built of one of its options.
+type part struct {
+	option int
+	length float64
+}
+
+func (j job) assess(t *testing.T, pipes ...[]part) *qanatv1.Result {
 	t.Helper()
-	b := j.bind(t)
-	result, err := b.deliver(t.Context(), b.designOf(design), nil)
+	m, d := j.bind(t), &pipework.Design{Pipes: make([][]pipework.Segment, len(pipes))}
+	for pipe, parts := range pipes {
+		for _, p := range parts {
+			d.Pipes[pipe] = append(d.Pipes[pipe], pipework.Segment{Option: m.Scheme.Choices[pipe][p.option], Length: p.length})
+		}
+	}
+	a, err := m.Assess(t.Context(), &m.Scheme, d)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return result
+	return &qanatv1.Result{Cost: a.Cost(), Feasible: len(a.Misses()) == 0, Notes: append(m.Notes, a.Notes...), Files: a.Files, Kind: &qanatv1.Result_Network{Network: a.Result}}
 }
 
-func whole(option int, length float64) []sizing.Segment {
-	return []sizing.Segment{{Option: option, Length: length}}
-}
+func whole(option int, length float64) []part { return []part{{option, length}} }
 
 // The heads are those of EPANET 2.3.5 for the same design, written out separately.
 func TestSplitAndParallelPipes(t *testing.T) {
 	j := job{inp: line + " 3 R B 9 99 130\n", catalog: threeSizes + "0,0", parallel: "1"}
-	split := []sizing.Segment{{Option: 2, Length: 125}, {Option: 1, Length: 375}}
+	split := []part{{2, 125}, {1, 375}}
 	result := j.assess(t, nil, split, whole(0, 9), whole(1, 1000))
 	network := result.GetNetwork()
 	if want := 125*20 + 375*10 + 1000*10.0; result.GetCost() != want || !result.GetFeasible() || network.GetCriticalNode() != "B" {
@@ -72,7 +81,7 @@ func TestMissesAreNamed(t *testing.T) {
 }
 
 func TestFeasibleWithinTolerance(t *testing.T) {
-	design := [][]sizing.Segment{whole(2, 1000), whole(0, 500)}
+	design := [][]part{whole(2, 1000), whole(0, 500)}
 	pressure := job{}.assess(t, design...).GetNetwork().GetNodes()[1].GetPressureM()
 	for excess, want := range map[float64]bool{0.9e-6: true, 1.1e-6: false} {
 		j := job{limits: &qanatv1.NetworkLimits{MinPressureM: new(pressure + excess)}}
@@ -91,7 +100,7 @@ func TestUnbuiltSupplyIsAMiss(t *testing.T) {
 }
 
 func TestFinishTrustsOnlyItsOwnSolve(t *testing.T) {
-	for pressure, feasible := range map[float64]bool{20: true, 45: false} {
+	for pressure, feasible := range map[float64]bool{20: true, 39.9: false} {
 		model, err := OpenSizing(job{catalog: prices + "200,35", limits: &qanatv1.NetworkLimits{MinPressureM: &pressure}}.input())
 		if err != nil {
 			t.Fatal(err)

@@ -8,7 +8,6 @@ import (
 
 	"github.com/qanat-project/qanat/client"
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
-	"github.com/qanat-project/qanat/internal/pipework/sizing"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
@@ -28,8 +27,8 @@ func TestExamplesAdmitTheRecordDesigns(t *testing.T) {
 			catalog: readFile(t, filepath.Join(folder, "catalog.csv")),
 			limits:  &qanatv1.NetworkLimits{MinPressureM: new(30.0)},
 		}
-		var design [][]sizing.Segment
-		for i, pipe := range j.bind(t).task.Network.Pipes {
+		var design [][]part
+		for i, pipe := range j.bind(t).Scheme.Network.Pipes {
 			design = append(design, whole(c.options[i], pipe.Length))
 		}
 		if r := j.assess(t, design...); !r.GetFeasible() || int(r.GetCost()+0.5) != c.cost || len(r.GetNotes()) > 0 {

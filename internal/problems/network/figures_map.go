@@ -43,7 +43,7 @@ func newAtlas(r *qanatv1.NetworkResult) *atlas {
 func linkNote(l *qanatv1.LinkResult) string {
 	switch {
 	case !isPipe(l):
-		return strings.ToLower(strings.TrimPrefix(l.GetKind().String(), "LINK_KIND_"))
+		return kindName(l.GetKind())
 	case l.GetRole() == qanatv1.LinkRole_LINK_ROLE_NOT_BUILT:
 		return "not built"
 	}
@@ -56,7 +56,7 @@ func linkNote(l *qanatv1.LinkResult) string {
 
 func (a *atlas) state(l *qanatv1.LoadingResult) kind.MapState {
 	state := kind.MapState{Name: l.GetName(), FlowsLPS: make([]*float64, len(l.GetLinks()))}
-	if state.Name != "" && state.Name != clementLoading {
+	if kind.During(state.Name) != "" && !strings.HasPrefix(state.Name, kind.PeriodPrefix) {
 		state.Name = "Shift " + state.Name
 	}
 	for i, n := range l.GetNodes() {

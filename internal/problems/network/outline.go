@@ -9,6 +9,7 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats/inp"
 	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework"
 	"github.com/qanat-project/qanat/internal/pipework/catalog"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
@@ -17,37 +18,45 @@ import (
 func (s *simulation) Outline() kind.Outline {
 	o := kind.Outline{Title: "Network simulation", Notes: s.notes}
 	outlineNetwork(&o, s.file, s.source)
-	o.Add("Demand", "%s L/s at %s", kind.Amount(totalDemand(s.file.Network)), cmp.Or(s.at, "time zero"))
+	o.Add("Demand", "%s L/s at %s", kind.Amount(pipework.Loading{Network: s.file.Network}.Flow()/litre), cmp.Or(s.at, "time zero"))
 	return o
 }
 
 // Outline counts the network's parts, and says what is to be chosen and under which limits.
-func (m *sizingModel) Outline() kind.Outline {
-	o := kind.Outline{Title: "Network sizing", Notes: m.notes}
-	outlineNetwork(&o, m.file, m.spec.GetNetwork())
+func (s *sizingModel) Outline() kind.Outline {
+	m := s.mains
+	o := kind.Outline{Title: "Network sizing", Notes: slices.Concat(s.hopeless, m.Notes)}
+	var flows []float64
+	for _, l := range m.Scheme.Loadings {
+		flows = append(flows, l.Flow()/litre)
+	}
 	switch {
 	case m.demand != nil:
-		o.Add("Demand", "%s in %s, at most %s L/s", kind.Count(len(m.demand.GetOutlets()), "outlet"),
-			kind.Count(len(m.loadings), "loading"), kind.Amount(m.demand.GetPeakFlowLps()))
+		o.Add("Demand", "%s in %s, at most %s L/s", kind.Count(len(m.demand.GetOutlets()), "outlet"), kind.Count(len(flows), "loading"), kind.Amount(m.demand.GetPeakFlowLps()))
 	case m.hydrants != nil:
 		o.Add("Demand", "hydrants on demand, by Clément's formula")
+	case m.periods != nil:
+		o.Add("Demand", "%s L/s, in %s", kind.Span(flows...), kind.Count(len(flows), "period"))
+	case m.File.Time > 0:
+		o.Add("Demand", "%s L/s at %s", kind.Amount(flows[0]), m.File.FormatTime(m.File.Time))
 	default:
-		o.Add("Demand", "%s L/s at time zero", kind.Amount(totalDemand(m.file.Network)))
+		o.Add("Demand", "%s L/s at time zero", kind.Amount(flows[0]))
 	}
-	o.Add("To size", "%d of %s", len(m.choices), kind.Count(len(m.file.Pipes), "pipe"))
-	if m.station != nil {
-		o.Add("Pump", "its head is chosen with the pipes")
-	}
-	outlineCatalog(&o, m.catalog)
-	outlineLimits(&o, m.spec.GetLimits())
+	m.Outline(&o)
 	return o
 }
 
-// Outline adds the mains' facts to those of a job that builds on them.
+// Outline adds the mains' facts to those of a job.
 func (m *Mains) Outline(o *kind.Outline) {
-	outlineNetwork(o, m.File, m.binding.spec.GetNetwork())
-	outlineCatalog(o, m.Catalog)
-	outlineLimits(o, m.binding.spec.GetLimits())
+	outlineNetwork(o, m.File, m.spec.GetNetwork())
+	o.Add("To size", "%d of %s", len(m.choices), kind.Count(len(m.File.Pipes), "pipe"))
+	for _, source := range m.Scheme.Sources {
+		if source.Station != nil {
+			o.Add("Pump", "at %s; its head is chosen with the pipes", m.File.Network.Nodes[source.Node].ID)
+		}
+	}
+	outlineCatalog(o, m.catalog)
+	outlineLimits(o, m.spec.GetLimits())
 }
 
 func outlineNetwork(o *kind.Outline, file *inp.File, source *qanatv1.NetworkSource) {
@@ -89,14 +98,6 @@ func lawName(formula hydraulics.Formula) string {
 	default:
 		return "Hazen-Williams"
 	}
-}
-
-// totalDemand is in L/s.
-func totalDemand(network *hydraulics.Network) (total float64) {
-	for _, node := range network.Nodes {
-		total += node.Demand
-	}
-	return total / litre
 }
 
 func outlineCatalog(o *kind.Outline, sizes catalog.Catalog) {

@@ -93,19 +93,23 @@ func mustSolve(t *testing.T, spec *qanatv1.NetworkSizing, files kind.Files) *qan
 func TestWhichPressureHoldsWhen(t *testing.T) {
 	// C draws at all times, D has a limit of its own, and E is a plain junction.
 	const network = line + " 3 B C 9 99 130\n 4 B D 9 99 130\n 5 B E 9 99 130\n[JUNCTIONS]\n C 0 1\n D 0\n E 0\n"
-	b, err := bind(scheme{job: job{inp: network}, keys: twoShifts +
+	b, err := ReadSizing(scheme{job: job{inp: network}, keys: twoShifts +
 		"limits: {min_pressure_m: 20, min_idle_pressure_m: 3, nodes: [{node: B, min_pressure_m: 25}, {node: D, min_pressure_m: 9}]}"}.input(t))
 	if err != nil {
 		t.Fatal(err)
 	}
 	var got []string
-	for _, l := range b.task.Loadings {
-		got = append(got, fmt.Sprintf("%.3f %v", l.Demands, l.MinPressure))
+	for _, l := range b.Scheme.Loadings {
+		var demands []float64
+		for _, node := range l.Network.Nodes {
+			demands = append(demands, node.Demand)
+		}
+		got = append(got, fmt.Sprintf("%.3f %v", demands, l.MinPressure))
 	}
 	want := []string{"[0.012 0.000 0.001 0.000 0.000 0.000] [20 3 20 9 3 -Inf]", "[0.000 0.006 0.001 0.000 0.000 0.000] [3 25 20 9 3 -Inf]"}
-	notes := &qanatv1.Result{Notes: b.notes}
+	notes := &qanatv1.Result{Notes: b.Notes}
 	if !slices.Equal(got, want) || !hasNote(notes, `replace the demand at 2 junctions ("A", "B")`) || !hasNote(notes, `the demand at junction "C", where`) {
-		t.Errorf("got %q with notes %q, want %q", got, b.notes, want)
+		t.Errorf("got %q with notes %q, want %q", got, b.Notes, want)
 	}
 }
 
@@ -131,13 +135,13 @@ func TestOnlyTheClassThatIsNeededIsOffered(t *testing.T) {
 		"limits: {min_pressure_m: 5, surge_allowance_m: 12}": "[81 113 145]",
 		pumpTerms + "}": "[81 84 113 118 145 151]",
 	} {
-		b, err := bind(scheme{job: job{catalog: classed}, keys: keys}.input(t))
+		b, err := ReadSizing(scheme{job: job{catalog: classed}, keys: keys}.input(t))
 		if err != nil {
 			t.Fatal(err)
 		}
 		var bores []float64
-		for _, o := range b.choices[1].offers {
-			bores = append(bores, o.DiameterMM)
+		for _, o := range b.Scheme.Choices[1] {
+			bores = append(bores, o.Size.DiameterMM)
 		}
 		if got := fmt.Sprint(bores); got != want {
 			t.Errorf("%s: got %s, want %s", keys, got, want)
@@ -202,7 +206,7 @@ func TestBadScheme(t *testing.T) {
 		`irrigation.outlets[1]: junction "B" draws water, but has no`:  {keys: twoShifts + "limits: {nodes: [{node: A, min_pressure_m: 9}]}"},
 		`net.inp:5: junction "B" has a demand, but closed`:             {keys: twoShifts, job: job{inp: strings.Replace(line, "20 7", "20", 1) + "[STATUS]\n 2 Closed"}},
 		"the job has both irrigation and on_demand":                    {keys: twoShifts + onDemand + "}"},
-		`net.inp:10: pipe "2" closes a loop|close or delete`:           {keys: onDemand + "}", job: loop},
+		`net.inp:9: pipe "1" closes a loop|close or delete`:           {keys: onDemand + "}", job: loop},
 		`table.csv:2: the hydrant at "A" gives 1 L/s, but its 4 ha`:    {keys: onDemand + ", hydrant_table: table.csv}", table: "node,flow_lps\nA,1"},
 		`on_demand.hydrants[0]: the hydrant at "A" has no flow`:        {keys: onDemand + ", hydrants: [{node: A}]}"},
 		`net.inp:9: pipe "1" must bear 110 m|add a stronger class`:     {job: high},
@@ -210,8 +214,9 @@ func TestBadScheme(t *testing.T) {
 		`net.inp: pump "P" has a constant power`:                       {job: job{catalog: classed, inp: powered}},
 		"limits.surge_allowance_m: the catalogue has no pressure":      {keys: "limits: {min_pressure_m: 5, surge_allowance_m: 5}"},
 		"limits.min_idle_pressure_m is for jobs with":                  {keys: "limits: {min_pressure_m: 5, min_idle_pressure_m: 1}"},
-		`pump.max_head_m is 5, but junction "B" needs a head of 10 m`:  {keys: pumpTerms + ", max_head_m: 5}\nlimits: {min_pressure_m: 50}"},
-		"net.inp: the pump's head can be chosen only":                  {keys: pumpTerms + "}", job: job{inp: powered}},
+		"pump: net.inp has 2 sources|under sources":                    {keys: pumpTerms + "}", job: job{inp: line + " 3 S B 9 99 130\n[RESERVOIRS]\n S 50"}},
+		"pump: this is the older form":                                 {keys: pumpTerms + "}\nsources: [{node: R}]"},
+		`economics.tariffs: shift "one" has no time of day`:            {keys: outlet + "]}\nsources: [{node: R, pump: {efficiency: 0.7}}]\neconomics: {tariffs: [{hours: 0-24}]}"},
 		"net.inp: a pipe has one feeder only in a branched":            {keys: "taper: true", job: loop},
 		"hazen_williams: net.inp uses another":                         {keys: "hazen_williams: {coefficient: 10}", job: job{inp: line + "[OPTIONS]\n Headloss D-W"}},
 		`pipe "1" is in both parallel_pipes and replaceable_pipes`:     {keys: "replaceable_pipes: ['1']", job: job{parallel: "1"}},

@@ -1,6 +1,6 @@
 // Package network is the kind of job that sizes a pipe network, or solves one
-// as it stands. It binds a job's files to a sizing task, checks the winner from
-// cold, and describes the result. The search itself is in the package sizing.
+// as it stands. It reads a job's files into a pipework.Scheme, exports and checks
+// the winner from cold, and describes the result.
 package network
 
 import (
@@ -12,7 +12,6 @@ import (
 	"github.com/qanat-project/qanat/internal/formats/inp"
 	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/problems/kind"
-	"github.com/qanat-project/qanat/internal/problems/network/source"
 	"github.com/qanat-project/qanat/internal/solvers"
 )
 
@@ -26,18 +25,15 @@ type simulation struct {
 
 // OpenSimulation reads and validates a simulation. Every error is bad input.
 func OpenSimulation(spec *qanatv1.NetworkSimulation, files kind.Files) (kind.Model, error) {
-	file, err := readNetwork(spec.GetNetwork(), files)
+	file, err := readNetwork(spec.GetNetwork(), spec.GetAt(), files)
 	if err != nil {
-		return nil, err
-	}
-	if file, err = source.At(file, spec.GetAt()); err != nil {
 		return nil, err
 	}
 	notes, err := checkPlaceholders(file, file.Network, func(int) bool { return true })
 	if err != nil {
 		return nil, err
 	}
-	s := &simulation{source: spec.GetNetwork(), file: file, notes: append(networkNotes(file), notes...)}
+	s := &simulation{source: spec.GetNetwork(), file: file, notes: slices.Concat(networkNotes(file), file.OneTimeNotes(), notes)}
 	if spec.GetAt() != "" {
 		s.at = file.FormatTime(file.Time)
 	}
@@ -51,10 +47,11 @@ func (*simulation) Stage(context.Context, []kind.Winners) ([]solvers.Problem, er
 
 // Finish solves the network. With no limits to miss, the result is feasible.
 func (s *simulation) Finish(context.Context, []kind.Winners) (*qanatv1.Result, error) {
-	result := layOut(s.file)
-	if err := solveInto(result, s.file.Network); err != nil {
+	result, solved := layOut(s.file), &state{}
+	if err := solved.solve(s.file.Network); err != nil {
 		return nil, fmt.Errorf("%s could not be solved: %w", s.file.Name, err)
 	}
+	solved.show(result, true)
 	result.At, result.CriticalNode = s.at, lowestPressure(result.Nodes)
 	return &qanatv1.Result{
 		Feasible: true,

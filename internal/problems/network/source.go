@@ -22,13 +22,18 @@ const (
 	narrowestPipe = 0.5 * millimetre
 )
 
-func readNetwork(spec *qanatv1.NetworkSource, files kind.Files) (*inp.File, error) {
-	return source.Read(spec, files, "network")
+// readNetwork returns a job's network as it stands at a time, which may be empty.
+func readNetwork(spec *qanatv1.NetworkSource, at string, files kind.Files) (*inp.File, error) {
+	file, err := source.Read(spec, files, "network")
+	if err != nil {
+		return nil, err
+	}
+	return source.At(file, at)
 }
 
 // networkNotes adds to a file's own notes a warning of roughness that suits another law.
 func networkNotes(file *inp.File) []string {
-	notes := slices.Concat(file.Notes, file.OneTimeNotes())
+	notes := slices.Clone(file.Notes)
 	scale := source.RoughnessUnder(file.Network.Formula)
 	for i, pipe := range file.Network.Pipes {
 		if value := pipe.Roughness / scale.Unit; !scale.Usual(value) {

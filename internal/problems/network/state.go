@@ -8,6 +8,7 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats/inp"
 	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework/verify"
 )
 
 // layOut returns a file's nodes and links, all as existing and not yet solved.
@@ -45,52 +46,114 @@ func layOutLink(network *hydraulics.Network, number int) *qanatv1.LinkResult {
 	return result
 }
 
-// solveInto solves a network from cold, and adds its state to its layOut.
-func solveInto(result *qanatv1.NetworkResult, network *hydraulics.Network) error {
-	solution, err := hydraulics.Solve(network)
-	if err != nil {
+// state is a network that has been solved from cold.
+type state struct {
+	verify.State
+	inflows  []float64 // by node
+	critical verify.Check
+	// For a design: the scheme's loading, and the EPANET file that holds it, with its name if it has one to itself.
+	loading int
+	content []byte
+	file    string
+}
+
+func (s *state) solve(network *hydraulics.Network) (err error) {
+	if s.Solution, err = hydraulics.Solve(network); err != nil {
 		return err
 	}
-	if slices.ContainsFunc(slices.Concat(solution.Heads, solution.Flows), func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+	if slices.ContainsFunc(slices.Concat(s.Solution.Heads, s.Solution.Flows), func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
 		return errors.New("the heads or flows are out of range")
 	}
-	dry := solution.Unsupplied
-	for i, node := range result.Nodes {
-		node.HeadM, node.PressureM, node.DemandLps = nil, nil, network.Nodes[i].Demand/litre
-		if node.CutOff = dry[i]; !dry[i] {
-			node.DemandLps = solution.Demands[i] / litre
-			node.HeadM, node.PressureM = new(solution.Heads[i]), new(solution.Heads[i]-node.ElevationM)
-		}
+	if s.Network = network; s.Origins == nil {
+		s.Origins = slices.Repeat([]int{-1}, len(network.Nodes))
 	}
-	for i, link := range result.Links {
-		j := network.Joint(i)
-		link.Status, link.FlowLps, link.HeadLossM, link.HeadGainM = qanatv1.LinkStatus_LINK_STATUS_OPEN, new(0.0), nil, nil
-		switch drop := solution.Heads[j.From] - solution.Heads[j.To]; {
-		case solution.Closed[i]:
-			link.Status = qanatv1.LinkStatus_LINK_STATUS_CLOSED
-		case dry[j.From] && dry[j.To]:
-		case dry[j.From] || dry[j.To]:
-			link.FlowLps = new(solution.Flows[i] / litre)
-		case link.Kind == qanatv1.LinkKind_LINK_KIND_PUMP:
-			link.FlowLps, link.HeadGainM = new(solution.Flows[i]/litre), new(-drop)
-		default:
-			link.FlowLps, link.HeadLossM = new(solution.Flows[i]/litre), new(math.Abs(drop))
-		}
-		if solution.Active[i] {
-			link.Status = qanatv1.LinkStatus_LINK_STATUS_ACTIVE
-		}
-		if i < len(network.Pipes) {
-			link.VelocityMps = new(0.0)
-			if link.HeadLossM != nil {
-				link.VelocityMps = new(math.Abs(solution.Flows[i]) / network.Pipes[i].Area())
-			}
-		}
-		if from := result.Nodes[j.From]; from.Source {
-			from.DemandLps -= link.GetFlowLps()
-		}
-		if to := result.Nodes[j.To]; to.Source {
-			to.DemandLps += link.GetFlowLps()
-		}
-	}
+	s.inflows, s.critical = s.Inflows(), s.Critical()
 	return nil
+}
+
+// flow returns what the junctions draw in all, in L/s.
+func (s *state) flow() (flow float64) {
+	for i, node := range s.Network.Nodes {
+		if !node.Source {
+			flow += s.inflows[i] / litre
+		}
+	}
+	return flow
+}
+
+// node returns a node's state, but for its place on the map.
+func (s *state) node(i int) *qanatv1.NodeResult {
+	node := &s.Network.Nodes[i]
+	least, most := s.Limits(i)
+	n := &qanatv1.NodeResult{
+		Id: node.ID, Source: node.Source, ElevationM: node.Elevation, DemandLps: s.inflows[i] / litre, CutOff: s.Solution.Unsupplied[i],
+		MinPressureM: ifSet(least), MaxPressureM: ifSet(most), Loading: s.Name,
+	}
+	if pressure := s.Pressure(i); !n.CutOff {
+		n.HeadM, n.PressureM, n.MarginM = new(s.Solution.Heads[i]), &pressure, ifSet(min(pressure-least, most-pressure))
+	}
+	return n
+}
+
+func ifSet(limit float64) *float64 {
+	if !isSet(limit) {
+		return nil
+	}
+	return &limit
+}
+
+// fillLink gives a link its state.
+func (s *state) fillLink(link *qanatv1.LinkResult, i int) {
+	j, solution, dry := s.Network.Joint(i), s.Solution, s.Solution.Unsupplied
+	link.Status, link.FlowLps, link.HeadLossM, link.HeadGainM, link.Loading = qanatv1.LinkStatus_LINK_STATUS_OPEN, new(0.0), nil, nil, s.Name
+	switch drop := solution.Heads[j.From] - solution.Heads[j.To]; {
+	case solution.Closed[i]:
+		link.Status = qanatv1.LinkStatus_LINK_STATUS_CLOSED
+	case dry[j.From] && dry[j.To]:
+	case dry[j.From] || dry[j.To]:
+		link.FlowLps = new(solution.Flows[i] / litre)
+	case s.Network.Link(i).Kind == hydraulics.PumpLink:
+		link.FlowLps, link.HeadGainM = new(solution.Flows[i]/litre), new(-drop)
+	default:
+		link.FlowLps, link.HeadLossM = new(solution.Flows[i]/litre), new(math.Abs(drop))
+	}
+	if solution.Active[i] {
+		link.Status = qanatv1.LinkStatus_LINK_STATUS_ACTIVE
+	}
+	if i < len(s.Network.Pipes) {
+		if link.VelocityMps = new(0.0); link.HeadLossM != nil {
+			link.VelocityMps = new(math.Abs(solution.Flows[i]) / s.Network.Pipes[i].Area())
+		}
+	}
+}
+
+// record returns a state as a result keeps it: in full, or without its nodes and links.
+func (a *Assessment) record(s *state, full bool) *qanatv1.LoadingResult {
+	r := &qanatv1.LoadingResult{Name: s.Name, File: s.file, FlowLps: s.flow(), CriticalNode: s.critical.ID}
+	if a.mains.hydrants == nil && s.Name != "" {
+		r.HoursPerDay = new(a.regime.Scheme.Loadings[s.loading].Hours)
+	}
+	if s.critical.Kind == verify.MinPressure {
+		r.MarginM = ifSet(s.critical.Margin)
+	}
+	if a.Operation != nil {
+		a.recordDuties(r, s.loading, s.inflows)
+	}
+	if !full {
+		return r
+	}
+	for i, origin := range a.origins {
+		n := s.node(i)
+		r.Nodes = append(r.Nodes, &qanatv1.NodeState{Id: n.Id, HeadM: n.HeadM, PressureM: n.PressureM, DemandLps: n.DemandLps, MinPressureM: n.MinPressureM})
+		if s.file != "" && origin >= 0 && a.mains.isOutlet[origin] && s.Network.Nodes[i].Demand > 0 {
+			r.OpenNodes = append(r.OpenNodes, n.Id)
+		}
+	}
+	var l qanatv1.LinkResult
+	for i, shown := range a.Result.Links {
+		l.VelocityMps = nil
+		s.fillLink(&l, i)
+		r.Links = append(r.Links, &qanatv1.LinkState{Id: shown.Id, Status: l.Status, FlowLps: l.GetFlowLps(), VelocityMps: l.VelocityMps, HeadLossM: l.HeadLossM})
+	}
+	return r
 }

@@ -1,99 +1,184 @@
 package network
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
-	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/irrigation"
-	"github.com/qanat-project/qanat/internal/pipework/multiload"
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/problems/demand"
+	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
 const (
-	// WaterWeight is in kN/m³, so that it turns m³/s times m into kW.
-	WaterWeight = 9.80665
-	// DefaultMaxLift is in m.
-	DefaultMaxLift = 300
+	defaultMaxHead = 300 // m
+	hoursPerDay    = 24
+	minutesPerHour = 60
 )
 
-// station is a pump at the network's one source, whose lift is to be chosen.
-type station struct {
-	*multiload.Pump
-	node         int
-	efficiency   float64
-	fixedCost    float64
-	shutOffRatio float64
-	// leastLift is what the highest outlet would need if no head were lost, in m.
-	leastLift float64
-	// flows and yearlyEnergy are by loading: the m³/s pumped, and the kWh for a metre of lift.
-	flows, yearlyEnergy []float64
-}
-
-// power returns the kW drawn to lift a flow in m³/s.
-func (s *station) power(flow, lift float64) float64 { return WaterWeight * flow * lift / s.efficiency }
-
-func (b *binding) readStation() error {
-	spec := b.spec.GetPump()
-	if spec == nil {
-		return nil
+func (m *Mains) readSources() error {
+	s := &m.Scheme
+	for i, node := range s.Network.Nodes {
+		if node.Source {
+			s.Sources = append(s.Sources, pipework.Source{Node: i, MaxFlow: math.Inf(1)})
+		}
 	}
-	s := &station{
-		Pump:       &multiload.Pump{MaxLift: valueOr(spec.MaxHeadM, DefaultMaxLift), OneLift: !spec.GetVariableSpeed()},
-		efficiency: spec.GetEfficiency(), fixedCost: spec.GetFixedCost(), shutOffRatio: valueOr(spec.ShutOffRatio, 1),
-	}
-	b.station, b.task.Pump = s, s.Pump
-	if err := b.checkTask(); err != nil {
+	terms, economics, err := m.sourceTerms()
+	if err != nil {
 		return err
 	}
-	s.node = slices.IndexFunc(b.task.Network.Nodes, func(n hydraulics.Node) bool { return n.Source })
-	worth := spec.GetTariffPerKwh() * irrigation.PresentValueFactor(spec.GetDiscountRate(), spec.GetTariffGrowthRate(), int(spec.GetLifeYears()))
-	var day float64
-	for _, l := range b.loadings {
-		day += valueOr(l.hours, 1)
-	}
-	for _, l := range b.loadings {
-		flow := max(0, total(l.demands))
-		mean := flow
-		if b.hydrants != nil {
-			mean = max(0, flow-b.hydrants.PeakFlow()+b.hydrants.MeanFlow())
+	var pumped string
+	for i, spec := range terms {
+		place := m.place.Entry("sources", i)
+		node, _ := m.File.NodeIndex(spec.GetNode())
+		at := slices.IndexFunc(s.Sources, func(s pipework.Source) bool { return s.Node == node })
+		switch _, known := m.File.NodeIndex(spec.GetNode()); {
+		case !known || at < 0:
+			return place.Errorf("%q is not a source of the network; name a reservoir, a tank or a node with head_m", spec.GetNode())
+		case slices.ContainsFunc(terms[:i], func(earlier *qanatv1.Source) bool { return earlier.GetNode() == spec.GetNode() }):
+			return place.Errorf("source %q is listed twice; keep one entry", spec.GetNode())
 		}
-		yearly := s.power(mean, 1) * spec.GetHoursPerYear() * valueOr(l.hours, 1) / day
-		s.flows, s.yearlyEnergy = append(s.flows, flow), append(s.yearlyEnergy, yearly)
-		s.Capital, s.Energy = append(s.Capital, s.power(flow, 1)*spec.GetCostPerKw()), append(s.Energy, yearly*worth)
-	}
-	return b.findLeastLift()
-}
-
-func (b *binding) findLeastLift() error {
-	s, nodes := b.station, b.task.Network.Nodes
-	for _, l := range b.loadings {
-		for i, node := range nodes {
-			s.leastLift = max(s.leastLift, node.Elevation+l.minPressure[i]-nodes[s.node].Head)
-			if s.leastLift > s.MaxLift {
-				return fmt.Errorf("pump.max_head_m is %s, but junction %q needs a head of %s m even with no loss in the pipes; raise it, or check the levels of the junction and the source",
-					figure(s.MaxLift), node.ID, figure(s.leastLift))
+		s.Sources[at].MaxFlow = cmp.Or(spec.GetMaxFlowLps()*litre, math.Inf(1))
+		if pump := spec.GetPump(); pump != nil {
+			pumped, s.Sources[at].Station = spec.GetNode(), &pipework.Station{
+				Efficiency: pump.GetEfficiency(), FixedCost: pump.GetFixedCost(), CostPerKW: pump.GetCostPerKw(), MaxHead: kind.ValueOr(pump.MaxHeadM, defaultMaxHead),
+				ShutOffRatio: kind.ValueOr(pump.ShutOffRatio, 1), VariableSpeed: pump.VariableSpeed == nil || pump.GetVariableSpeed(),
 			}
 		}
+	}
+	switch place := m.place.Field("economics"); {
+	case pumped != "" && economics == nil:
+		return place.Errorf("source %q has a pump, but its energy has no price; add economics, with tariff_per_kwh, days_per_year and life_years", pumped)
+	case pumped != "":
+		return m.readEconomics(economics)
+	case economics != nil:
+		m.Notes = append(m.Notes, place.Notef("no source has a pump, so this plays no part"))
 	}
 	return nil
 }
 
-// report adds the pump's duty and costs to a result, for a lift in each loading.
-func (s *station) report(result *qanatv1.NetworkResult, id string, lifts []float64) {
-	capital, energy := s.Cost(lifts)
-	result.Costs.PumpCapital, result.Costs.Energy = s.fixedCost+capital, energy
-	pump := &qanatv1.PumpResult{Node: id, HeadM: slices.Max(lifts), FlowLps: slices.Max(s.flows) / litre}
-	for i, lift := range lifts {
-		pump.PowerKw = max(pump.PowerKw, s.power(s.flows[i], lift))
-		pump.EnergyKwhPerYear += float64(s.yearlyEnergy[i] * lift)
+// sourceTerms returns the job's sources and economics, whichever form it gives them in.
+func (m *Mains) sourceTerms() ([]*qanatv1.Source, *qanatv1.Economics, error) {
+	old, place := m.spec.GetPump(), m.place.Field("pump")
+	switch {
+	case old == nil:
+		return m.spec.GetSources(), m.spec.GetEconomics(), nil
+	case len(m.spec.GetSources()) > 0 || m.spec.GetEconomics() != nil:
+		return nil, nil, place.Errorf("this is the older form of sources and economics, which the job gives too; keep those alone")
+	case len(m.Scheme.Sources) != 1:
+		return nil, nil, place.Errorf("%s has %d sources, and this does not say whose water it lifts; give the pump under sources, and its energy's price under economics",
+			m.File.Name, len(m.Scheme.Sources))
 	}
-	result.Pump = pump
+	source := &qanatv1.Source{Node: m.Scheme.Network.Nodes[m.Scheme.Sources[0].Node].ID, Pump: &qanatv1.Station{
+		Efficiency: old.GetEfficiency(), FixedCost: old.GetFixedCost(), CostPerKw: old.GetCostPerKw(),
+		MaxHeadM: old.MaxHeadM, ShutOffRatio: old.ShutOffRatio, VariableSpeed: new(old.GetVariableSpeed()),
+	}}
+	// The days follow from hours_per_year once the loadings' hours are known.
+	return []*qanatv1.Source{source}, &qanatv1.Economics{
+		TariffPerKwh: new(old.GetTariffPerKwh()), LifeYears: old.GetLifeYears(), DiscountRate: old.GetDiscountRate(), TariffGrowthRate: old.GetTariffGrowthRate(),
+	}, nil
 }
 
-func total(values []float64) (sum float64) {
-	for _, x := range values {
-		sum += x
+func (m *Mains) readEconomics(spec *qanatv1.Economics) error {
+	prices := slices.Repeat([]float64{spec.GetTariffPerKwh()}, demand.MinutesPerDay)
+	m.unpriced = slices.Repeat([]bool{true}, len(prices))
+	for i, t := range spec.GetTariffs() {
+		place := m.place.Field("economics").Entry("tariffs", i)
+		start, length, err := demand.ParseTurn(t.GetHours())
+		if err != nil {
+			return place.Errorf("hours %q %v", t.GetHours(), err)
+		}
+		for k := range length {
+			minute := (start + k) % len(prices)
+			if !m.unpriced[minute] {
+				return place.Errorf("an earlier tariff also covers %s; give each time one price", Clock(minute))
+			}
+			prices[minute], m.unpriced[minute] = t.GetPerKwh(), false
+		}
 	}
-	return sum
+	if spec.TariffPerKwh != nil {
+		clear(m.unpriced)
+	}
+	m.Scheme.Economics = pipework.Economics{
+		DaysPerYear: spec.GetDaysPerYear(), Tariff: pipework.NewTariff(prices),
+		Annuity: irrigation.PresentValueFactor(spec.GetDiscountRate(), spec.GetTariffGrowthRate(), int(spec.GetLifeYears())),
+	}
+	return nil
+}
+
+// meanPrice returns that of a kWh over some hours, from an hour of the day.
+func (m *Mains) meanPrice(begins, hours float64) (float64, error) {
+	const rounding = 1e-9
+	if m.unpriced == nil || hours == 0 {
+		return 0, nil
+	}
+	for minute := int(begins*minutesPerHour + rounding); float64(minute) < (begins+hours)*minutesPerHour-rounding; minute++ {
+		if m.unpriced[minute%len(m.unpriced)] {
+			return 0, m.place.Field("economics").Errorf("energy has no price at %s; add a tariff for that time, or tariff_per_kwh for all other times", Clock(minute))
+		}
+	}
+	return m.Scheme.Economics.Tariff.Mean(begins, hours), nil
+}
+
+// Clock writes the time of day so many minutes after a midnight.
+func Clock(minute int) string {
+	minute %= demand.MinutesPerDay
+	return fmt.Sprintf("%02d:%02d", minute/minutesPerHour, minute%minutesPerHour)
+}
+
+// stationNotes tells of the stations that are not needed or are at their limit.
+func (a *Assessment) stationNotes() (notes []string) {
+	for i, source := range a.regime.Scheme.Sources {
+		id := a.regime.Scheme.Network.Nodes[source.Node].ID
+		if a.regime.Plan.Roles[i] == pipework.TopsUp {
+			notes = append(notes, fmt.Sprintf("source %q tops up another, and needs a valve that holds its flow to %s L/s; the EPANET files give it the head beyond that valve",
+				id, figure(source.MaxFlow/litre)))
+		}
+		switch {
+		case source.Station == nil || a.Operation == nil:
+		case a.Operation.Stations[i].Head == 0:
+			notes = append(notes, fmt.Sprintf("source %q needs no pump in this design, so its station costs nothing", id))
+		case a.Operation.Stations[i].Head > source.Station.MaxHead-tolerance:
+			notes = append(notes, fmt.Sprintf("the pump at %q has reached max_head_m, %s; more might give a better design", id, figure(source.Station.MaxHead)))
+		}
+	}
+	return notes
+}
+
+// reportStations adds each station's duty and cost to the result.
+func (a *Assessment) reportStations() {
+	r := a.Result
+	for i, source := range a.regime.Scheme.Sources {
+		if source.Station == nil {
+			continue
+		}
+		c := a.Operation.Stations[i]
+		r.Pumps = append(r.Pumps, &qanatv1.PumpResult{
+			Node: a.regime.Scheme.Network.Nodes[source.Node].ID, HeadM: c.Head, FlowLps: c.Flow / litre, PowerKw: c.PowerKW, EnergyKwhPerYear: c.KWhPerYear,
+		})
+		r.Pump = r.Pumps[0]
+		r.Costs.PumpCapital += c.Capital
+		r.Costs.Energy += c.Energy
+	}
+}
+
+// recordDuties adds what each source does in a loading of the scheme, given what flows into each node.
+func (a *Assessment) recordDuties(r *qanatv1.LoadingResult, loading int, inflows []float64) {
+	for i, source := range a.regime.Scheme.Sources {
+		d, flow := a.Operation.Duties[i][loading], 0-inflows[slices.Index(a.origins, source.Node)]
+		duty := &qanatv1.Duty{Node: a.regime.Scheme.Network.Nodes[source.Node].ID, FlowLps: flow / litre}
+		if a.regime.Plan.Roles[i] == pipework.TopsUp {
+			duty.ValveLossM = new(max(0, d.PumpHead-d.Rise))
+		}
+		if source.Station != nil {
+			duty.PumpHeadM, duty.PumpPowerKw = new(d.PumpHead), new(source.Station.Power(flow, d.PumpHead))
+			if r.PumpPowerKw = new(r.GetPumpPowerKw() + duty.GetPumpPowerKw()); len(a.Result.Pumps) == 1 {
+				r.PumpHeadM = duty.PumpHeadM
+			}
+		}
+		r.Duties = append(r.Duties, duty)
+	}
 }

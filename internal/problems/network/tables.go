@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -8,122 +9,103 @@ import (
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
+// mostSummaryRows is the length of the longest table that a summary shows.
+const mostSummaryRows = 20
+
+type (
+	nodeRow = *qanatv1.NodeResult
+	linkRow = *qanatv1.LinkResult
+)
+
 func nodeTable(r *qanatv1.NetworkResult) kind.Table {
-	t := kind.Table{Name: "nodes", Shapes: nodeShapes(r), Columns: []kind.Column{
-		{Name: "id"},
-		{Name: "head_m", Decimals: 6},
-		{Name: "pressure_m", Decimals: 6},
-		{Name: "demand_lps", Decimals: 6},
-		{Name: "elevation_m", Decimals: 3},
-		{Name: "min_pressure_m", Decimals: 3},
-		{Name: "max_pressure_m", Decimals: 3},
-		{Name: "margin_m", Decimals: 6},
-	}}
-	for _, n := range r.GetNodes() {
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Text(n.GetId()),
-			kind.OptionalNumber(n.HeadM),
-			kind.OptionalNumber(n.PressureM),
-			kind.Number(n.GetDemandLps()),
-			kind.Number(n.GetElevationM()),
-			kind.OptionalNumber(n.MinPressureM),
-			kind.OptionalNumber(n.MaxPressureM),
-			kind.OptionalNumber(n.MarginM),
-		})
-	}
-	addIfAny(&t, kind.Column{Name: "loading"}, func(i int) kind.Cell { return kind.Text(r.GetNodes()[i].GetLoading()) })
+	t := kind.NewTable("nodes", r.GetNodes(),
+		kind.TextColumn("id", nodeRow.GetId),
+		kind.OptionalColumn("head_m", 6, func(n nodeRow) *float64 { return n.HeadM }),
+		kind.OptionalColumn("pressure_m", 6, func(n nodeRow) *float64 { return n.PressureM }),
+		kind.NumberColumn("demand_lps", 6, nodeRow.GetDemandLps),
+		kind.NumberColumn("elevation_m", 3, nodeRow.GetElevationM),
+		kind.OptionalColumn("min_pressure_m", 3, func(n nodeRow) *float64 { return n.MinPressureM }),
+		kind.OptionalColumn("max_pressure_m", 3, func(n nodeRow) *float64 { return n.MaxPressureM }),
+		kind.OptionalColumn("margin_m", 6, func(n nodeRow) *float64 { return n.MarginM }),
+		kind.TextColumn("loading", nodeRow.GetLoading).IfAny())
+	t.Shapes = nodeShapes(r)
 	return t
 }
 
 func linkTable(r *qanatv1.NetworkResult) kind.Table {
-	t := kind.Table{Name: "links", Shapes: linkShapes(r), Columns: []kind.Column{
-		{Name: "id"},
-		{Name: "flow_lps", Decimals: 6},
-		{Name: "status"},
-		{Name: "from_node"},
-		{Name: "to_node"},
-		{Name: "length_m", Decimals: 3},
-		{Name: "diameter_mm", Decimals: 3},
-		{Name: "velocity_mps", Decimals: 6},
-		{Name: "head_loss_m", Decimals: 6},
-		{Name: "cost", Decimals: 2},
-		{Name: "role"},
-		{Name: "size_name"},
-	}}
-	for _, l := range r.GetLinks() {
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Text(l.GetId()),
-			kind.OptionalNumber(l.FlowLps),
-			kind.Text(statusName(l.GetStatus())),
-			kind.Text(l.GetFromNode()),
-			kind.Text(l.GetToNode()),
-			kind.Number(l.GetLengthM()),
-			kind.Number(l.GetDiameterMm()),
-			kind.OptionalNumber(l.VelocityMps),
-			kind.OptionalNumber(l.HeadLossM),
-			kind.Number(l.GetCost()),
-			kind.Text(roleName(l.GetRole())),
-			kind.Text(l.GetSizeName()),
-		})
-	}
-	links := r.GetLinks()
-	if slices.ContainsFunc(links, func(l *qanatv1.LinkResult) bool { return !isPipe(l) }) {
-		addIfAny(&t, kind.Column{Name: "kind"}, func(i int) kind.Cell {
-			return kind.Text(strings.ToLower(strings.TrimPrefix(links[i].GetKind().String(), "LINK_KIND_")))
-		})
-	}
-	addIfAny(&t, kind.Column{Name: "head_gain_m", Decimals: 6}, func(i int) kind.Cell { return kind.OptionalNumber(links[i].HeadGainM) })
-	addIfAny(&t, kind.Column{Name: "pressure_class_m", Decimals: 3}, func(i int) kind.Cell { return kind.OptionalNumber(links[i].PressureClassM) })
-	addIfAny(&t, kind.Column{Name: "highest_pressure_m", Decimals: 3}, func(i int) kind.Cell { return kind.OptionalNumber(links[i].HighestPressureM) })
-	addIfAny(&t, kind.Column{Name: "loading"}, func(i int) kind.Cell { return kind.Text(links[i].GetLoading()) })
+	hasDevices := slices.ContainsFunc(r.GetLinks(), func(l linkRow) bool { return !isPipe(l) })
+	t := kind.NewTable("links", r.GetLinks(),
+		kind.TextColumn("id", linkRow.GetId),
+		kind.OptionalColumn("flow_lps", 6, func(l linkRow) *float64 { return l.FlowLps }),
+		kind.TextColumn("status", func(l linkRow) string { return statusName(l.GetStatus()) }),
+		kind.TextColumn("from_node", linkRow.GetFromNode),
+		kind.TextColumn("to_node", linkRow.GetToNode),
+		kind.NumberColumn("length_m", 3, linkRow.GetLengthM),
+		kind.NumberColumn("diameter_mm", 3, linkRow.GetDiameterMm),
+		kind.OptionalColumn("velocity_mps", 6, func(l linkRow) *float64 { return l.VelocityMps }),
+		kind.OptionalColumn("head_loss_m", 6, func(l linkRow) *float64 { return l.HeadLossM }),
+		kind.NumberColumn("cost", 2, linkRow.GetCost),
+		kind.TextColumn("role", func(l linkRow) string { return roleName(l.GetRole()) }),
+		kind.TextColumn("size_name", linkRow.GetSizeName),
+		kind.TextColumn("kind", func(l linkRow) string {
+			if !hasDevices {
+				return ""
+			}
+			return kindName(l.GetKind())
+		}).IfAny(),
+		kind.OptionalColumn("head_gain_m", 6, func(l linkRow) *float64 { return l.HeadGainM }).IfAny(),
+		kind.OptionalColumn("pressure_class_m", 3, func(l linkRow) *float64 { return l.PressureClassM }).IfAny(),
+		kind.OptionalColumn("highest_pressure_m", 3, func(l linkRow) *float64 { return l.HighestPressureM }).IfAny(),
+		kind.TextColumn("loading", linkRow.GetLoading).IfAny())
+	t.Shapes = linkShapes(r)
 	return t
-}
-
-// addIfAny adds a column to a table, unless it would be empty throughout.
-func addIfAny(t *kind.Table, column kind.Column, cellOf func(row int) kind.Cell) {
-	cells := make([]kind.Cell, len(t.Rows))
-	for i := range cells {
-		cells[i] = cellOf(i)
-	}
-	if !slices.ContainsFunc(cells, func(c kind.Cell) bool { return c != kind.Cell{} }) {
-		return
-	}
-	t.Columns = append(t.Columns, column)
-	for i, cell := range cells {
-		t.Rows[i] = append(t.Rows[i], cell)
-	}
 }
 
 func statusName(status qanatv1.LinkStatus) string {
-	switch status {
-	case qanatv1.LinkStatus_LINK_STATUS_OPEN:
-		return "OPEN"
-	case qanatv1.LinkStatus_LINK_STATUS_CLOSED:
-		return "CLOSED"
-	case qanatv1.LinkStatus_LINK_STATUS_ACTIVE:
-		return "ACTIVE"
-	default:
+	if status == qanatv1.LinkStatus_LINK_STATUS_UNSPECIFIED {
 		return ""
 	}
+	return strings.TrimPrefix(status.String(), "LINK_STATUS_")
+}
+
+func roleName(role qanatv1.LinkRole) string {
+	return strings.ToLower(strings.TrimPrefix(role.String(), "LINK_ROLE_"))
+}
+
+func kindName(k qanatv1.LinkKind) string {
+	return strings.ToLower(strings.TrimPrefix(k.String(), "LINK_KIND_"))
 }
 
 func materialTable(r *qanatv1.NetworkResult) kind.Table {
-	t := kind.Table{Name: "materials", InSummary: true, Columns: []kind.Column{
-		{Name: "diameter_mm", Decimals: 2},
-		{Name: "pipes"},
-		{Name: "length_m", Decimals: 2},
-		{Name: "cost_per_m", Decimals: 2},
-		{Name: "cost", Decimals: 2},
-	}}
-	for _, m := range r.GetMaterials() {
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Number(m.GetDiameterMm()),
-			kind.Number(float64(m.GetPipes())),
-			kind.Number(m.GetLengthM()),
-			kind.Number(m.GetCostPerM()),
-			kind.Number(m.GetCost()),
-		})
+	type row = *qanatv1.PipeMaterial
+	return kind.NewTable("materials", r.GetMaterials(),
+		kind.NumberColumn("diameter_mm", 2, row.GetDiameterMm),
+		kind.CountColumn("pipes", row.GetPipes),
+		kind.NumberColumn("length_m", 2, row.GetLengthM),
+		kind.NumberColumn("cost_per_m", 2, row.GetCostPerM),
+		kind.NumberColumn("cost", 2, row.GetCost),
+		kind.TextColumn("name", row.GetName).IfAny())
+}
+
+// sizeTable lists the new pipes, with the parts of a split line together.
+func sizeTable(r *qanatv1.NetworkResult) kind.Table {
+	place := map[string]int{}
+	for i, l := range r.GetLinks() {
+		place[l.GetId()] = i
 	}
-	addIfAny(&t, kind.Column{Name: "name"}, func(i int) kind.Cell { return kind.Text(r.GetMaterials()[i].GetName()) })
-	return t
+	links := slices.DeleteFunc(slices.Clone(r.GetLinks()), func(l linkRow) bool {
+		return l.GetRole() == qanatv1.LinkRole_LINK_ROLE_EXISTING || l.GetRole() == qanatv1.LinkRole_LINK_ROLE_NOT_BUILT
+	})
+	slices.SortStableFunc(links, func(a, b linkRow) int { return cmp.Compare(place[a.GetLine()], place[b.GetLine()]) })
+	return kind.NewTable("sizes", links,
+		kind.TextColumn("pipe", linkRow.GetLine),
+		kind.TextColumn("from_node", linkRow.GetFromNode),
+		kind.TextColumn("to_node", linkRow.GetToNode),
+		kind.NumberColumn("length_m", 2, linkRow.GetLengthM),
+		kind.NumberColumn("diameter_mm", 2, linkRow.GetDiameterMm),
+		kind.TextColumn("size_name", linkRow.GetSizeName),
+		kind.OptionalColumn("flow_lps", 2, func(l linkRow) *float64 { return l.FlowLps }),
+		kind.OptionalColumn("velocity_mps", 2, func(l linkRow) *float64 { return l.VelocityMps }),
+		kind.NumberColumn("cost", 2, linkRow.GetCost),
+	).Summarised(len(links) <= mostSummaryRows)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/qanat-project/qanat/internal/formats"
 	"github.com/qanat-project/qanat/internal/formats/inp"
 	"github.com/qanat-project/qanat/internal/formats/table"
+	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/irrigation"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
@@ -28,7 +29,7 @@ type entry struct {
 	place formats.Place
 }
 
-func readEntries(spec *qanatv1.OnDemand, files kind.Files, file *inp.File) (entries []entry, notes []string, err error) {
+func readEntries(spec *qanatv1.OnDemand, files kind.Files, file *inp.File, network *hydraulics.Network) (entries []entry, notes []string, err error) {
 	for i, h := range spec.GetHydrants() {
 		entries = append(entries, entry{h, formats.Place{File: fmt.Sprintf("on_demand.hydrants[%d]", i)}})
 	}
@@ -39,7 +40,7 @@ func readEntries(spec *qanatv1.OnDemand, files kind.Files, file *inp.File) (entr
 	if len(entries) > 0 {
 		return entries, nil, nil
 	}
-	for i, node := range file.Network.Nodes {
+	for i, node := range network.Nodes {
 		if node.Demand > 0 {
 			entries = append(entries, entry{&qanatv1.Hydrant{Node: node.ID, FlowLps: new(node.Demand / litre)}, file.Nodes[i].Place})
 		}

@@ -32,21 +32,22 @@ type Scheme struct {
 	Sets, Exported int
 
 	seed  uint64
-	tree  topology.Tree
+	tree  *topology.Forest
 	flows []float64 // m³/s, by node: Clément's for all that lies at or below it
 }
 
 // Read reads the hydrants of a file. The network is the file's, with the pipes
 // to be built open. Every error is bad input.
 func Read(spec *qanatv1.OnDemand, files kind.Files, file *inp.File, network *hydraulics.Network) (*Scheme, []string, error) {
+	g := topology.NewGraph([]*hydraulics.Network{network})
 	s := &Scheme{
 		Sets: int(valueOr(spec.Sets, defaultSets)), Exported: int(valueOr(spec.ExportedSets, defaultExported)),
-		seed: spec.GetSeed(), tree: topology.Grow(network),
+		seed: spec.GetSeed(), tree: g.Span(g.Sources, nil, g.ByLength),
 	}
-	if len(s.tree.Chords) > 0 {
-		return nil, nil, loopError(file, s.tree.Chords[0])
+	if chords := s.tree.Chords(); len(chords) > 0 {
+		return nil, nil, loopError(file, chords[0])
 	}
-	entries, notes, err := readEntries(spec, files, file)
+	entries, notes, err := readEntries(spec, files, file, network)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -55,7 +56,7 @@ func Read(spec *qanatv1.OnDemand, files kind.Files, file *inp.File, network *hyd
 		if err != nil {
 			return nil, nil, err
 		}
-		if s.tree.Source[h.Node] < 0 {
+		if s.tree.Root[h.Node] < 0 {
 			return nil, nil, h.Place.Errorf("closed pipes cut off the hydrant at %q from every source; open one, or name it in sized_pipes", e.GetNode())
 		}
 		s.Hydrants = append(s.Hydrants, h)
@@ -110,22 +111,13 @@ func (s *Scheme) DesignDemands() []float64 {
 	return demands
 }
 
-// PeakFlow returns Clément's flow for the sources together, in m³/s.
-func (s *Scheme) PeakFlow() (flow float64) {
-	for node, source := range s.tree.Source {
-		if node == source {
-			flow += s.flows[node]
-		}
-	}
-	return flow
-}
-
-// MeanFlow returns what the hydrants draw on average while the network is in use, in m³/s.
-func (s *Scheme) MeanFlow() (flow float64) {
+// MeanDemands returns what the hydrants draw on average while the network is in use, in m³/s by node.
+func (s *Scheme) MeanDemands() []float64 {
+	demands := make([]float64, len(s.flows))
 	for _, h := range s.Hydrants {
-		flow += float64(h.Probability * h.Flow)
+		demands[h.Node] += float64(h.Probability * h.Flow)
 	}
-	return flow
+	return demands
 }
 
 // Draw returns the demands, in m³/s by node, of the random set with a number.
@@ -142,7 +134,7 @@ func (s *Scheme) Draw(number int) []float64 {
 	demands, room := make([]float64, len(s.flows)), slices.Clone(s.flows)
 	for _, i := range order {
 		h := s.Hydrants[i]
-		if source := s.tree.Source[h.Node]; h.Flow <= room[source]+rounding {
+		if source := s.tree.Root[h.Node]; h.Flow <= room[source]+rounding {
 			demands[h.Node] += h.Flow
 			room[source] -= h.Flow
 		}

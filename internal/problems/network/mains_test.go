@@ -47,9 +47,9 @@ func (j job) input() (*qanatv1.NetworkSizing, kind.Files) {
 	}
 }
 
-func (j job) bind(t *testing.T) *binding {
+func (j job) bind(t *testing.T) *Mains {
 	t.Helper()
-	b, err := bind(j.input())
+	b, err := ReadSizing(j.input())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -68,15 +68,15 @@ func TestPipeLists(t *testing.T) {
 		"1 M-1 (parallel) M-2 (parallel)": {sized: "1", parallel: "M*"},
 	} {
 		j.inp = network
-		task := j.bind(t).task
+		task := j.bind(t).Scheme
 		var sized []string
 		for i, pipe := range task.Network.Pipes {
-			if task.Options[i] == nil {
+			if task.Choices[i] == nil {
 				continue
 			}
 			sized = append(sized, pipe.ID)
-			if optional := task.Options[i][0].Diameter == 0; pipe.Passage != hydraulics.Open || optional != strings.HasSuffix(pipe.ID, "(parallel)") {
-				t.Errorf("%s: got %+v with options %v", want, pipe, task.Options[i])
+			if optional := task.Choices[i][0].Diameter == 0; pipe.Passage != hydraulics.Open || optional != strings.HasSuffix(pipe.ID, "(parallel)") {
+				t.Errorf("%s: got %+v with options %v", want, pipe, task.Choices[i])
 			}
 		}
 		if got := strings.Join(sized, " "); got != want {
@@ -91,16 +91,16 @@ func TestCatalogLimitsAndStart(t *testing.T) {
 		catalog: "diameter_mm,cost_per_m,roughness\n250,30,\n125,10,0.25\n0,0,\n125,10,0.25\n",
 		byNode:  byNode + "B,,45\nA,25,\n",
 		start:   true,
-	}.bind(t).task
+	}.bind(t).Scheme
 	var got []float64
-	for _, o := range task.Options[1] {
+	for _, o := range task.Choices[1] {
 		got = append(got, o.Diameter, o.Roughness, o.CostPerM)
 	}
 	if want := []float64{0, 0.0005, 0, 0.125, 0.00025, 10, 0.25, 0.0005, 30}; !slices.Equal(got, want) {
 		t.Errorf("got options %v, want %v", got, want)
 	}
 	inf := math.Inf(1)
-	if l := task.Limits; !slices.Equal(l.MinPressure, []float64{25, 20, -inf}) || !slices.Equal(l.MaxPressure, []float64{inf, 45, inf}) || l.MaxVelocity != inf {
+	if l := task.Limits; !slices.Equal(task.Loadings[0].MinPressure, []float64{25, 20, -inf}) || !slices.Equal(l.MaxPressure, []float64{inf, 45, inf}) || l.MaxVelocity != inf {
 		t.Errorf("got limits %+v", l)
 	}
 	if want := []int{2, 1}; !slices.Equal(task.Start, want) {
@@ -109,7 +109,7 @@ func TestCatalogLimitsAndStart(t *testing.T) {
 }
 
 func TestSizingNotes(t *testing.T) {
-	if notes := (job{}).bind(t).notes; len(notes) > 0 {
+	if notes := (job{}).bind(t).Notes; len(notes) > 0 {
 		t.Errorf("a plain job has the notes %q", notes)
 	}
 	for want, j := range map[string]job{
@@ -123,7 +123,7 @@ func TestSizingNotes(t *testing.T) {
 		"no junction draws water":                                   {inp: line + "[PATTERNS]\n 1 0 1"},
 		`the catalogue lacks the diameter of pipe "1"`:              {catalog: prices + "100,1", start: true},
 	} {
-		if notes := j.bind(t).notes; !hasNote(&qanatv1.Result{Notes: notes}, want) {
+		if notes := j.bind(t).Notes; !hasNote(&qanatv1.Result{Notes: notes}, want) {
 			t.Errorf("got notes %q, want %s", notes, want)
 		}
 	}

@@ -4,24 +4,32 @@ import (
 	"math"
 
 	"github.com/qanat-project/qanat/internal/hydraulics"
+	"github.com/qanat-project/qanat/internal/pipework"
 	"github.com/qanat-project/qanat/internal/solvers"
 )
 
 const (
 	mostWatched = 48
-	// doubt is the part of a move's leading effect that a guess lets it off.
-	doubt = 0.05
+	// predictionMargin is the part of a move's leading effect that a prediction lets it off.
+	predictionMargin = 0.05
 )
 
-// watch guesses, from sensitivities, whether a move will break a limit. It
-// looks only at the few limits that have lately turned moves down, so a guess
-// costs about a hundredth of a solve.
-type watch struct {
+// predictor guesses whether a move will break a limit in one loading, by
+// first-order sensitivity analysis:
+//
+//	margin after = margin now + Σ gain(pipe, limit) · disturbance(pipe)
+//
+// over the pipes that the move resizes; see hydraulics.Sensitivity. It watches
+// only the few limits that have lately turned moves down, so a guess costs about
+// a hundredth of a solve.
+type predictor struct {
 	problem     *Problem
+	minHeads    []float64 // by node
 	solver      *hydraulics.Solver
 	sensitivity *hydraulics.Sensitivity
 
 	limits  []limit
+	missed  limit     // the zero limit if there is none
 	margins []float64 // by limit, in m
 	gains   []float64 // by pipe and limit: the margin gained for a unit of disturbance
 	culprit []uint8   // by pipe, the limit that last turned down a move that it led
@@ -49,18 +57,18 @@ func (l limit) margin(s *hydraulics.Solver) float64 {
 // effect is what a change does to its own pipe.
 type effect struct {
 	disturbance, speedViolation float64
-	version                     int32 // of the watch when it was found
+	version                     int32 // of the predictor when it was found
 	to                          int32
 }
 
-func newWatch(p *Problem, s *hydraulics.Solver) *watch {
-	pipes := len(p.costs)
-	return &watch{
-		problem: p, solver: s, sensitivity: hydraulics.NewSensitivity(s),
+func newPredictor(p *Problem, s *hydraulics.Solver, minHeads []float64) *predictor {
+	pipes := p.pipes()
+	return &predictor{
+		problem: p, minHeads: minHeads, solver: s, sensitivity: hydraulics.NewSensitivity(s),
 		gains:   make([]float64, pipes*mostWatched),
 		margins: make([]float64, mostWatched),
 		culprit: make([]uint8, pipes),
-		watched: make([]bool, 2*len(p.minHeads)),
+		watched: make([]bool, 2*len(minHeads)),
 		scratch: make([]float64, pipes),
 		effects: make([]effect, 2*pipes),
 		version: 1,
@@ -68,17 +76,17 @@ func newWatch(p *Problem, s *hydraulics.Solver) *watch {
 }
 
 // refresh finds the gains anew, and returns its effort in evaluations.
-func (w *watch) refresh() int64 {
+func (w *predictor) refresh() int64 {
 	w.sensitivity.Refresh()
 	for i := range w.limits {
 		w.findGains(i)
 	}
 	w.age = 0
-	w.follow()
+	w.readMargins()
 	return 1 + int64(len(w.limits)/3)
 }
 
-func (w *watch) findGains(i int) {
+func (w *predictor) findGains(i int) {
 	l := w.limits[i]
 	w.sensitivity.Gains(l.node, w.scratch)
 	for pipe, gain := range w.scratch {
@@ -86,8 +94,16 @@ func (w *watch) findGains(i int) {
 	}
 }
 
-// follow catches up with a move that the solver has taken.
-func (w *watch) follow() {
+// follow catches up with a move that the solver has taken, and returns its effort in evaluations.
+func (w *predictor) follow() int64 {
+	if w.age >= movesPerRefresh {
+		return w.refresh()
+	}
+	w.readMargins()
+	return 0
+}
+
+func (w *predictor) readMargins() {
 	w.version++
 	w.age++
 	for i, l := range w.limits {
@@ -95,25 +111,27 @@ func (w *watch) follow() {
 	}
 }
 
-// worstUnwatched returns the limit, among those not watched, that the solver's
-// design misses by most.
-func (w *watch) worstUnwatched() (worst limit, found bool) {
-	least := 0.0
-	for node, minHead := range w.problem.minHeads {
+// noteMiss notes the limit, among those not watched, that the solver's design misses by most.
+func (w *predictor) noteMiss() {
+	w.missed = limit{}
+	least := -pipework.HeadRounding
+	for node, minHead := range w.minHeads {
 		head, l := w.solver.Head(node), limit{node: node, sign: 1, head: minHead}
-		if maxHead := w.problem.maxHeads[node]; head > maxHead {
+		if maxHead := w.problem.first.regime.MaxHead(node); head > maxHead {
 			l = limit{node: node, sign: -1, head: maxHead}
 		}
 		if margin := l.sign * (head - l.head); margin < least && !w.watched[l.key()] {
-			worst, least, found = l, margin, true
+			w.missed, least = l, margin
 		}
 	}
-	return worst, found
 }
 
-// add watches a limit, if need be in place of a slack one.
-func (w *watch) add(r *solvers.Rand, l limit) {
-	i := len(w.limits)
+// watchMiss watches the limit last noted, if need be in place of a slack one.
+func (w *predictor) watchMiss(r *solvers.Rand) {
+	i, l := len(w.limits), w.missed
+	if l.sign == 0 {
+		return
+	}
 	if i < mostWatched {
 		w.limits = append(w.limits, l)
 	} else {
@@ -131,16 +149,16 @@ func (w *watch) add(r *solvers.Rand, l limit) {
 	w.findGains(i)
 }
 
-func (w *watch) effectOf(c change) *effect {
-	slot := 2 * c.pipe
+func (w *predictor) effectOf(c change) *effect {
+	slot := 2 * c.part
 	if c.to > c.from {
 		slot++
 	}
 	e := &w.effects[slot]
 	if e.version != w.version || int(e.to) != c.to {
-		disturbance, flow := w.sensitivity.Disturbance(c.pipe, c.to)
+		disturbance, flow := w.sensitivity.Disturbance(c.part, c.to)
 		*e = effect{
-			disturbance: disturbance, speedViolation: w.problem.model.SpeedViolation(c.pipe, c.to, 0.97*flow),
+			disturbance: disturbance, speedViolation: w.problem.losses.SpeedViolation(c.part, c.to, 0.97*flow),
 			version: w.version, to: int32(c.to),
 		}
 	}
@@ -148,12 +166,12 @@ func (w *watch) effectOf(c change) *effect {
 }
 
 // permits guesses whether the violation after a move will be within allowance.
-func (w *watch) permits(m *move, allowance float64) bool {
+func (w *predictor) permits(m *move, allowance float64) bool {
 	var d [3]float64
 	var gains [3][]float64
 	for i := range d {
 		c := m.changes[min(i, m.count-1)]
-		gains[i] = w.gains[c.pipe*mostWatched:][:mostWatched]
+		gains[i] = w.gains[c.part*mostWatched:][:mostWatched]
 		if i < m.count {
 			e := w.effectOf(c)
 			d[i], allowance = e.disturbance, allowance-e.speedViolation
@@ -161,9 +179,9 @@ func (w *watch) permits(m *move, allowance float64) bool {
 	}
 	shortfall := func(i int) float64 {
 		lead := float64(d[0] * gains[0][i])
-		return -(w.margins[i] + lead + float64(doubt*math.Abs(lead)) + float64(d[1]*gains[1][i]) + float64(d[2]*gains[2][i]))
+		return -(w.margins[i] + lead + float64(predictionMargin*math.Abs(lead)) + float64(d[1]*gains[1][i]) + float64(d[2]*gains[2][i]))
 	}
-	culprit := &w.culprit[m.changes[0].pipe]
+	culprit := &w.culprit[m.changes[0].part]
 	if allowance < 0 || shortfall(int(*culprit)) > allowance {
 		return false
 	}

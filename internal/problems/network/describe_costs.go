@@ -15,18 +15,31 @@ func costFacts(r *qanatv1.NetworkResult) (facts []kind.Fact) {
 	if given := r.GetGivenDesign(); given != nil {
 		facts = append(facts, kind.Fact{Label: "Saving", Text: describeSaving(given)}, kind.Fact{Label: "Given design", Text: describeGiven(given)})
 	}
-	if pump := r.GetPump(); pump != nil {
-		facts = append(facts,
-			kind.Fact{Label: "Cost made up of", Text: describeCosts(r.GetCosts())},
-			kind.Fact{Label: "Pump", Text: DescribePump(pump)})
+	if r.GetPump() != nil {
+		pumps := r.GetPumps()
+		if pumps == nil {
+			pumps = []*qanatv1.PumpResult{r.GetPump()} // as format 1 has it
+		}
+		facts = append(append(facts, kind.Fact{Label: "Cost made up of", Text: describeCosts(r.GetCosts())}), PumpFacts(pumps)...)
 	}
 	return facts
 }
 
-// DescribePump says where a pump is, and what it must do.
-func DescribePump(pump *qanatv1.PumpResult) string {
-	return fmt.Sprintf("at %s: up to %.2f m, %.1f L/s and %.1f kW; %s kWh a year",
-		pump.GetNode(), pump.GetHeadM(), pump.GetFlowLps(), pump.GetPowerKw(), kind.Amount(math.Round(pump.GetEnergyKwhPerYear())))
+// PumpFacts says where each pump is, and what it must do.
+func PumpFacts(pumps []*qanatv1.PumpResult) (facts []kind.Fact) {
+	const mostPumps = 5
+	for _, pump := range pumps[:min(mostPumps, len(pumps))] {
+		fact := kind.Factf("Pump", "at %s: up to %.2f m, %.1f L/s and %.1f kW; %s kWh a year",
+			pump.GetNode(), pump.GetHeadM(), pump.GetFlowLps(), pump.GetPowerKw(), kind.Amount(math.Round(pump.GetEnergyKwhPerYear())))
+		if pump.GetHeadM() == 0 {
+			fact.Text = "at " + pump.GetNode() + ": not needed"
+		}
+		facts = append(facts, fact)
+	}
+	if more := len(pumps) - mostPumps; more > 0 {
+		facts = append(facts, kind.Factf("Pump", "and %d more; see duties.csv", more))
+	}
+	return facts
 }
 
 func describeCosts(c *qanatv1.CostBreakdown) string {
@@ -49,7 +62,7 @@ func describeGiven(given *qanatv1.GivenDesignResult) string {
 	case given.GetSolveFailure() != "":
 		return "could not be solved: " + given.GetSolveFailure()
 	case len(misses) > 0:
-		return fmt.Sprintf("MISSES %s; %s", kind.Count(len(misses), "limit"), describeMiss(misses[0]))
+		return fmt.Sprintf("MISSES %s; %s", kind.Count(len(misses), "limit"), kind.DescribeMiss(misses[0]))
 	case given.GetPump() != nil:
 		return fmt.Sprintf("meets every limit with a pump of %.2f m; %s", given.GetPump().GetHeadM(), describeCosts(given.GetCosts()))
 	}
@@ -78,14 +91,20 @@ func failingHydrants(r *qanatv1.ReliabilityResult) []*qanatv1.HydrantReliability
 }
 
 // describeDemand says what a network supplies. With no loadings, that is what its nodes draw.
-func describeDemand(loadings []*qanatv1.LoadingResult, drawn float64) string {
-	switch {
-	case len(loadings) == 0:
+func describeDemand(r *qanatv1.NetworkResult, drawn float64) string {
+	switch loadings := r.GetLoadings(); {
+	case len(r.GetPeriods()) > 0:
+		var flows []float64
+		for _, p := range r.GetPeriods() {
+			flows = append(flows, p.GetFlowLps())
+		}
+		return fmt.Sprintf("demand %s L/s", kind.Span(flows...))
+	case len(loadings) == 0 || loadings[0].GetName() == "":
 		return fmt.Sprintf("demand %s L/s", figure(drawn))
-	case loadings[0].GetName() == clementLoading:
+	case loadings[0].GetName() == kind.ClementLoading:
 		return fmt.Sprintf("Clément's flow %s L/s", figure(loadings[0].GetFlowLps()))
 	}
-	return kind.Count(len(loadings), "shift")
+	return kind.Count(len(r.GetLoadings()), "shift")
 }
 
 // loadingFacts says what the outlets draw, and which loading each file shows.
@@ -93,11 +112,18 @@ func loadingFacts(r *qanatv1.NetworkResult) (facts []kind.Fact) {
 	if r.GetDemand() != nil {
 		facts = demand.Describe(r.GetDemand()).Facts
 	}
+	return append(facts, FileFacts(r)...)
+}
+
+// FileFacts says which loading each file shows, if there are several.
+func FileFacts(r *qanatv1.NetworkResult) []kind.Fact {
 	switch held := r.GetDesignFileLoading(); {
 	case r.GetReliability() != nil:
-		facts = append(facts, kind.Fact{Label: "Files", Text: fmt.Sprintf("%s holds %s; nodes.csv and links.csv show %s", designFile, held, clementLoading)})
+		return []kind.Fact{kind.Factf("Files", "%s holds %s; nodes.csv and links.csv show %s", kind.DesignFile, held, kind.ClementLoading)}
+	case len(r.GetPeriods()) > 0:
+		return []kind.Fact{kind.Factf("Files", "%s keeps the patterns; nodes.csv and links.csv show each one's worst period", kind.DesignFile)}
 	case len(r.GetLoadings()) > 1:
-		facts = append(facts, kind.Fact{Label: "Files", Text: fmt.Sprintf("%s holds shift %s; nodes.csv and links.csv show each one's worst shift", designFile, held)})
+		return []kind.Fact{kind.Factf("Files", "%s holds shift %s; nodes.csv and links.csv show each one's worst shift", kind.DesignFile, held)}
 	}
-	return facts
+	return nil
 }

@@ -1,0 +1,62 @@
+package hydraulics
+
+import "math"
+
+// Losses gives the head that a pipe loses in each of its sizes when its flow is
+// known, as it is in a branched network. It is immutable.
+type Losses struct {
+	sizes [][]size // by pipe
+}
+
+// NewLosses prepares the pipes of any network. sections lists the sizes that
+// each may take; a pipe with none keeps its own.
+func NewLosses(n *Network, sections [][]Section, limits Limits) *Losses {
+	z, l := newSizer(n, sections, limits, mostTables), &Losses{sizes: make([][]size, len(n.Pipes))}
+	for pipe := range n.Pipes {
+		for _, section := range z.sectionsOf(pipe) {
+			l.sizes[pipe] = append(l.sizes[pipe], z.size(pipe, section))
+		}
+	}
+	return l
+}
+
+// At returns the head lost from a pipe's From to its To, and its slope in the flow.
+func (l *Losses) At(pipe, size int, passage Passage, flow float64) (loss, slope float64) {
+	return l.sizes[pipe][size].through(passage, flow)
+}
+
+// SpeedViolation returns a pipe's part in Solver.Violation, at a size and flow.
+func (l *Losses) SpeedViolation(pipe, size int, flow float64) float64 {
+	return l.sizes[pipe][size].excess(flow)
+}
+
+// DeviceEffect is what a pump or a valve does to a known flow.
+type DeviceEffect struct {
+	// Loss is in m from From to To, while no pressure is regulated. A pump's is
+	// negative, and that of a flow which cannot pass is huge.
+	Loss float64
+	// Ceiling is the head to which a pressure-reducing valve holds To down, and
+	// Floor that which a pressure-sustaining valve needs at From. Otherwise they are infinite.
+	Ceiling, Floor float64
+}
+
+// DeviceAt returns the effect of the pump or valve with a link's number, which must be sound.
+func (n *Network) DeviceAt(link int, flow float64) DeviceEffect {
+	r, _ := newRegime(n, n.Link(link), n.Joint(link).Operation)
+	passed := min(max(flow, r.least), r.most)
+	e := DeviceEffect{Ceiling: math.Inf(1), Floor: math.Inf(-1)}
+	if math.Abs(flow-passed) > trickle {
+		e.Loss = float64(closedResistance * (flow - passed))
+	}
+	if d := r.device; d != nil && (d.form != constantPower || passed >= d.stallFlow()) {
+		loss, _ := d.at(passed)
+		e.Loss += loss
+	}
+	switch {
+	case r.holds == downstream:
+		e.Ceiling = r.heldHead
+	case r.holds == upstream && passed > trickle:
+		e.Floor = r.heldHead
+	}
+	return e
+}

@@ -1,0 +1,216 @@
+package pipework
+
+import (
+	"math"
+	"slices"
+)
+
+// State is a design's steady state in one loading.
+type State struct {
+	Heads []float64 // by node
+	Flows []float64 // by link, from its From to its To
+	// Speeding is the violation of the limits on the pipes' flows.
+	Speeding float64
+}
+
+// Flow returns the flow in a link.
+func (s *State) Flow(link int) float64 { return s.Flows[link] }
+
+// Solver finds a design's state in a loading, while each source is raised by a head.
+type Solver func(loading int, raised []float64, state *State) error
+
+// Operation is how the sources run a design, and what comes of it. It can be run
+// again and again, on one goroutine.
+type Operation struct {
+	// PumpHead, if not nil, is given to every station in place of the least that it needs.
+	PumpHead *float64
+
+	States []State  // by loading
+	Duties [][]Duty // by source and loading
+	// Stations is by source, and zero for those that have none.
+	Stations []StationCost
+	// Violation sums what is missed of the limits on heads, flows, sources and farms.
+	Violation float64
+	// WorstLack is the most by which any head falls short.
+	WorstLack float64
+
+	regime   *Regime
+	minHeads Grid
+	raised   Grid // by loading, and then by source
+	lacks    []float64
+	// uniform is set if raising a source raises every head in its zone alike and
+	// moves no flow, as it does among pipes and fixed demands.
+	uniform bool
+}
+
+// NewOperation returns an operation that has not been run.
+func (r *Regime) NewOperation() *Operation {
+	s := r.Scheme
+	o := &Operation{
+		regime: r, uniform: s.Network.Plain(), Stations: make([]StationCost, len(s.Sources)), lacks: make([]float64, len(s.Sources)),
+		minHeads: s.NewGrid(len(r.Zone)), raised: Grid{len(s.Sources), make([]float64, len(s.Sources)*len(s.Loadings))},
+	}
+	for range s.Loadings {
+		o.States = append(o.States, State{Heads: make([]float64, len(r.Zone)), Flows: make([]float64, len(r.Forest.Links))})
+	}
+	for range s.Sources {
+		o.Duties = append(o.Duties, make([]Duty, len(s.Loadings)))
+	}
+	return o
+}
+
+// Cost returns what the stations cost, with their energy.
+func (o *Operation) Cost() (cost float64) {
+	for _, s := range o.Stations {
+		cost += s.Capital + s.Energy
+	}
+	return cost
+}
+
+// Run solves every loading, with the outlets in some options, and gives each
+// station the least head that serves its zone.
+func (o *Operation) Run(options []int, solve Solver) error {
+	r := o.regime
+	r.MinHeads(options, o.minHeads)
+	clear(o.raised.Values)
+	for loading := range o.States {
+		if err := o.findHeads(loading, solve); err != nil {
+			return err
+		}
+	}
+	if err := o.holdSpeeds(solve); err != nil {
+		return err
+	}
+	o.Violation, o.WorstLack = r.Crowding, 0
+	for loading := range o.States {
+		o.judge(loading)
+	}
+	for i, source := range r.Scheme.Sources {
+		if o.recordDuties(i); source.Station != nil {
+			o.Stations[i] = source.Station.Price(o.Duties[i], r.Scheme.Economics)
+		}
+	}
+	return nil
+}
+
+// findHeads raises each station by what its zone lacks. Unless heads rise
+// uniformly, they rise by less than the station's, so it does that again until
+// nothing is lacking or nothing more is gained.
+func (o *Operation) findHeads(loading int, solve Solver) error {
+	const mostRounds = 60
+	r, state, raised := o.regime, &o.States[loading], o.raised.Row(loading)
+	err := solve(loading, raised, state)
+	if !slices.ContainsFunc(r.Scheme.Sources, func(s Source) bool { return s.Station != nil }) {
+		return err
+	}
+	for round, before := 0, math.Inf(1); round < mostRounds && err == nil; round++ {
+		clear(o.lacks)
+		for node, zone := range r.Zone {
+			if lack := o.minHeads.Row(node)[loading] - state.Heads[node]; zone >= 0 && lack > o.lacks[zone] {
+				o.lacks[zone] = lack
+			}
+		}
+		total := 0.0
+		for i, source := range r.Scheme.Sources {
+			if source.Station == nil || o.lacks[i] < HeadRounding/2 {
+				o.lacks[i] = 0
+				continue
+			}
+			o.lacks[i] = min(o.lacks[i], source.Station.MaxHead-raised[i])
+			total += o.lacks[i]
+		}
+		if total == 0 || total > 0.99*before {
+			break
+		}
+		if before, err = total, o.raise(loading, solve); o.uniform {
+			break
+		}
+	}
+	return err
+}
+
+// holdSpeeds gives each station of fixed speed its greatest head whenever it runs.
+func (o *Operation) holdSpeeds(solve Solver) error {
+	r := o.regime
+	for loading := range o.States {
+		clear(o.lacks)
+		for i, source := range r.Scheme.Sources {
+			if source.Station == nil || r.Zone[source.Node] != i || source.Station.VariableSpeed && o.PumpHead == nil {
+				continue
+			}
+			held := 0.0
+			for other := range o.States {
+				held = max(held, o.raised.Row(other)[i])
+			}
+			if o.PumpHead != nil {
+				held = *o.PumpHead
+			}
+			o.lacks[i] = held - o.raised.Row(loading)[i]
+		}
+		if Peak(o.lacks) != 0 {
+			if err := o.raise(loading, solve); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// raise raises each source further by its entry in lacks.
+func (o *Operation) raise(loading int, solve Solver) error {
+	state, raised := &o.States[loading], o.raised.Row(loading)
+	for i, lack := range o.lacks {
+		raised[i] += lack
+	}
+	if !o.uniform {
+		return solve(loading, raised, state)
+	}
+	for node, zone := range o.regime.Zone {
+		if zone >= 0 {
+			state.Heads[node] += o.lacks[zone]
+		}
+	}
+	return nil
+}
+
+func (o *Operation) judge(loading int) {
+	state := &o.States[loading]
+	o.Violation += state.Speeding
+	for node, head := range state.Heads {
+		if lack := o.minHeads.Row(node)[loading] - head; lack > HeadRounding {
+			o.Violation, o.WorstLack = o.Violation+lack, max(o.WorstLack, lack)
+		} else if excess := head - o.regime.maxHeads[node]; excess > HeadRounding {
+			o.Violation += excess
+		}
+	}
+}
+
+// recordDuties finds what a source does in each loading. One that tops up must
+// reach whatever head the network has at its outlet.
+func (o *Operation) recordDuties(i int) {
+	r, source, duties := o.regime, o.regime.Scheme.Sources[i], o.Duties[i]
+	mostHead, highest := 0.0, 0.0
+	if source.Station != nil {
+		mostHead = source.Station.MaxHead
+	}
+	for loading := range duties {
+		state, flow := &o.States[loading], 0.0
+		for _, link := range r.Forest.LinksAt[source.Node] {
+			flow -= float64(r.Forest.Links[link].Towards(source.Node) * r.Forest.Flow(link, state.Flow))
+		}
+		d := r.Duty(i, loading, flow)
+		d.PumpHead, d.Rise = o.raised.Row(loading)[i], o.raised.Row(loading)[i]
+		if r.Plan.Roles[i] != TopsUp {
+			o.Violation += source.Overdraft(flow * (1 + r.safety))
+		} else if d.Rise = state.Heads[source.Node] - r.Scheme.Level(i, loading); r.Demands.Row(source.Node)[loading] < 0 {
+			d.PumpHead = min(max(d.Rise, 0), mostHead)
+			o.Violation += max(0, d.Rise+r.safety-mostHead-HeadRounding)
+		}
+		duties[loading], highest = d, max(highest, d.PumpHead)
+	}
+	for loading := range duties {
+		if source.Station != nil && !source.Station.VariableSpeed {
+			duties[loading].PumpHead = highest
+		}
+	}
+}

@@ -1,0 +1,142 @@
+package sizing
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/solvers"
+)
+
+// RuleVelocity is that of the usual rule for sizing mains, in m/s.
+const RuleVelocity = 1.5
+
+// Comparison is a design beside two conventional ones. Those have its zones, but
+// turns that are balanced by flow, and each outlet built for itself alone.
+type Comparison struct {
+	// Best is the design, or a conventional one if that is better.
+	Best solvers.Candidate
+	// ByVelocity has the cheapest pipes that run at no more than RuleVelocity, and
+	// wider ones only where the head would not otherwise suffice.
+	ByVelocity solvers.Candidate
+	// Sized has pipes sized at least cost.
+	Sized solvers.Candidate
+}
+
+// Compare sets the design of some genes beside the conventional ones.
+func (p *Problem) Compare(ctx context.Context, genes []float64) (c Comparison, err error) {
+	c.Best = solvers.Candidate{Genes: genes, Score: p.newEvaluator().Evaluate(genes, solvers.Worst())}
+	best := p.Design(genes)
+	plan, options := p.Conventional(best.Plan)
+	c.ByVelocity = p.sizeByRule(plan, options, designRule{keepOutlets: true, velocity: RuleVelocity, cheapest: true})
+	if !c.ByVelocity.Feasible() && ctx.Err() == nil {
+		c.ByVelocity = p.sizeByRule(plan, options, designRule{keepOutlets: true, velocity: RuleVelocity})
+	}
+	if c.Sized = c.Best; (!plan.Equal(best.Plan) || !slices.Equal(options, best.Options) || !c.Best.Feasible()) && ctx.Err() == nil {
+		c.Sized = p.sizeByRule(plan, options, designRule{keepOutlets: true})
+	}
+	if c.ByVelocity.Beats(c.Sized.Score) {
+		c.Sized = c.ByVelocity
+	}
+	if c.Sized.Beats(c.Best.Score) {
+		c.Best = c.Sized
+	}
+	return c, ctx.Err()
+}
+
+// Conventional returns a plan with its turns balanced by flow, and each outlet's
+// option if it were built for itself alone.
+func (p *Problem) Conventional(zones pipework.Plan) (pipework.Plan, []int) {
+	regime := p.scheme.NewRegime(p.graph, zones)
+	plan := regime.Plan.Clone()
+	plan.Turns = p.balancedTurns(regime)
+	return plan, p.ownOptions(regime)
+}
+
+func (p *Problem) sizeByRule(plan pipework.Plan, options []int, rule designRule) solvers.Candidate {
+	w := p.newWalker()
+	e, r := w.design, solvers.NewRand()
+	e.replan(plan)
+	for outlet, option := range options {
+		e.build(p.pipes()+outlet, whole(option))
+	}
+	q := w.request(r, e.plan.regime.Forest)
+	q.rule, q.effort, q.split = rule, thoroughEffort, q.split && q.regime.Branched && rule.velocity == 0
+	w.sizeWithFeedback(q)
+	w.arrive()
+	best := solvers.Candidate{Genes: e.genes(), Score: w.score}
+	if q.regime.Branched {
+		return best
+	}
+	// Among loops, small moves on the pipes mend what the feedback has left short, and then lower the cost.
+	w.keepOutlets = true
+	scales := p.moves.scales
+	solvers.Anneal(r, min(300*p.pipes(), int(p.Pace())), 0.2*scales.Move, func(_ int, temperature float64) {
+		if rule.velocity > 0 && best.Feasible() {
+			return
+		}
+		if w.tryMove(r, temperature, 100*scales.Penalty); w.score.Beats(best.Score) {
+			best.Score = w.score
+			w.Genes(best.Genes)
+		}
+	})
+	return best
+}
+
+// balancedTurns evens out each zone's flow over the loadings. The outlets with
+// least choice go first, then the long and the large, each in its first routine
+// where it breaks the fewest limits and finds the least flow.
+func (p *Problem) balancedTurns(regime *pipework.Regime) []pipework.Turn {
+	s := p.scheme
+	order := upTo(len(s.Outlets))
+	slices.SortStableFunc(order, func(a, b int) int {
+		x, y := &s.Outlets[a].Routines[0], &s.Outlets[b].Routines[0]
+		return cmp.Or(cmp.Compare(len(x.Starts), len(y.Starts)), cmp.Compare(len(y.Draws), len(x.Draws)), cmp.Compare(y.Draws[0].Flow, x.Draws[0].Flow))
+	})
+	turns, flows, running := make([]pipework.Turn, len(order)), s.NewGrid(len(s.Sources)), s.NewGrid(len(s.FarmLimits))
+	for _, i := range order {
+		outlet := &s.Outlets[i]
+		draws, drawn, farm := outlet.Routines[0].Draws, flows.Row(regime.Zone[outlet.Node]), running.Row(outlet.Farm)
+		crowding := func(start int) float64 { return s.Crowding(outlet.Farm, 1+slices.Max(farm[start:][:len(draws)])) }
+		turns[i].Start = slices.MinFunc(outlet.Routines[0].Starts, func(a, b int) int {
+			return cmp.Or(cmp.Compare(crowding(a), crowding(b)), cmp.Compare(slices.Max(drawn[a:][:len(draws)]), slices.Max(drawn[b:][:len(draws)])))
+		})
+		for k, draw := range draws {
+			drawn[turns[i].Start+k] += draw.Flow
+			farm[turns[i].Start+k]++
+		}
+	}
+	return turns
+}
+
+// ownOptions gives each outlet the option that is cheapest for itself. Behind a
+// station that counts the power and energy for its own head. Under gravity it is
+// the cheapest that leaves the pipes half of what the least demanding would.
+func (p *Problem) ownOptions(regime *pipework.Regime) []int {
+	s := p.scheme
+	options, meanPrice := make([]int, len(s.Outlets)), 0.0
+	for _, l := range s.Loadings {
+		meanPrice += l.Price / float64(len(s.Loadings))
+	}
+	for i, outlet := range s.Outlets {
+		source, easiest := regime.Zone[outlet.Node], len(outlet.Options)-1
+		static := s.Level(source, 0) - s.Network.Nodes[outlet.Node].Elevation
+		allowed, perMetre := (static+outlet.Options[easiest].Pressure)/2, 0.0
+		if station := s.Sources[source].Station; station != nil {
+			allowed = static + station.MaxHead
+			for _, draw := range outlet.Routines[0].Draws {
+				power := station.Power(draw.Flow, 1)
+				perMetre += s.Economics.Energy(power, draw.Hours, meanPrice) + station.CostPerKW*power/float64(len(s.Loadings))
+			}
+		}
+		least := math.Inf(1)
+		for option, o := range outlet.Options {
+			if cost := o.Cost + float64(perMetre*o.Pressure); cost < least && (o.Pressure <= allowed || option == easiest) {
+				options[i], least = option, cost
+			}
+		}
+	}
+	return options
+}

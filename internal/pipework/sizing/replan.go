@@ -1,0 +1,232 @@
+package sizing
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/pipework/topology"
+	"github.com/qanat-project/qanat/internal/solvers"
+)
+
+// Efforts at sizing, for each node in each loading.
+const (
+	// stepEffort sizes well enough to tell plans apart.
+	stepEffort = 1000
+	// thoroughEffort is for a design that is sized only once.
+	thoroughEffort = 20_000
+)
+
+// Start goes to a design made from a random tree, and a timetable planned afresh.
+func (w *walker) Start(r *solvers.Rand) int64 {
+	p, e := w.problem, w.design
+	plan := p.first.regime.Plan.Clone()
+	plan.Turns = p.balancedTurns(p.first.regime)
+	for _, source := range p.genome.sources {
+		plan.Roles[source] = pipework.Role(r.IntN(1 + int(p.scheme.LastRole(p.scheme.Sources[source]))))
+	}
+	clear(plan.Shut)
+	w.trees.work += e.replan(plan)
+	f := p.graph.Span(e.plan.regime.Forest.Roots, nil, func(before float64, link int) float64 {
+		return before + float64(p.graph.Links[link].Length*r.Between(0.5, 1.5))
+	})
+	w.reroute(r, f, r.LogBetween(3, 30), p.moves.scales.Move)
+	evaluations := w.sizeAfresh(r, f, e.plan.regime.Plan)
+	if len(p.genome.outlets) > 0 {
+		plan = e.plan.regime.Plan.Clone()
+		if p.fewTurnsMatter(r) && !e.plan.regime.Branched {
+			p.nudgeTurns(r, plan.Turns)
+		} else {
+			plan.Turns = w.planTurns(r, f, true)
+		}
+		evaluations += w.sizeAfresh(r, f, plan)
+	}
+	return evaluations
+}
+
+// Leap takes the tree that carries most of the present flows. It reroutes that,
+// or plans the timetable anew, or sizes the tree anew for those flows.
+func (w *walker) Leap(r *solvers.Rand) (evaluations int64) {
+	p, f, plan := w.problem, w.busiestForest(), w.design.plan.regime.Plan.Clone()
+	switch reroutes := len(f.Chords()) > 0; {
+	case reroutes && p.fewTurnsMatter(r):
+		p.nudgeTurns(r, plan.Turns)
+	case len(p.genome.outlets) > 0 && (!reroutes || r.Chance(0.6)):
+		plan.Turns = w.planTurns(r, f, w.design.plan.regime.Branched || r.Chance(0.3))
+	case r.Chance(0.5):
+		w.reroute(r, f, r.LogBetween(0.3, 10), p.moves.scales.Move*r.LogBetween(0.1, 1))
+	default:
+		q := w.request(r, f)
+		w.followFlows(q, 1)
+		w.size(q)
+		return w.trees.evaluations() + w.arrive()
+	}
+	evaluations = w.sizeAfresh(r, f, plan)
+	// Among loops the steps that follow are small ones, so the plan is refined here.
+	for p.replans && !w.design.plan.regime.Branched && r.Chance(0.7) {
+		evaluations += w.tryPlan(r, 0, 100*p.moves.scales.Penalty)
+	}
+	return evaluations
+}
+
+// busiestForest returns the forest whose chords carry the least flow.
+func (w *walker) busiestForest() *topology.Forest {
+	regime := w.design.plan.regime
+	return w.problem.graph.Span(regime.Forest.Roots, regime.Plan.Shut, func(_ float64, link int) (rank float64) {
+		for _, loading := range w.loadings {
+			rank = min(rank, -math.Abs(w.design.flowInto(link, regime.Forest.Links[link].To, loading)))
+		}
+		return rank
+	})
+}
+
+// tryPlan changes the plan a little and sizes everything for it. It keeps that if
+// cost plus penalty times violation rises by no more than an allowance.
+func (w *walker) tryPlan(r *solvers.Rand, allowance, penalty float64) int64 {
+	p, e := w.problem, w.design
+	before, score := e.snapshot(), w.score
+	f, plan := w.busiestForest(), e.plan.regime.Plan.Clone()
+	outlets, chords := len(p.genome.outlets), f.Chords()
+	switch {
+	case len(p.genome.sources) > 0 && r.Chance(0.15):
+		w.trees.work += e.replan(p.recast(r, f, plan))
+		f, plan = p.graph.Span(e.plan.regime.Forest.Roots, e.plan.regime.Plan.Shut, p.graph.ByLength), e.plan.regime.Plan
+	case len(chords) > 0 && (outlets == 0 || r.Chance(0.3)):
+		for again := true; again; again = r.Chance(0.3) {
+			exchangeChord(r, f, chords, r.IntN(len(chords)))
+		}
+		f.Reorder()
+	case p.fewTurnsMatter(r):
+		p.nudgeTurns(r, plan.Turns)
+	case outlets > 0:
+		plan.Turns = w.planTurns(r, f, false)
+	}
+	evaluations := w.sizeAfresh(r, f, plan)
+	if !(w.score.Cost+float64(penalty*w.score.Violation) <= score.Cost+float64(penalty*score.Violation)+allowance) {
+		e.restore(before)
+		evaluations += w.arrive()
+	}
+	return evaluations
+}
+
+// fewTurnsMatter draws whether to move just a few turns. In a large district that
+// would be lost in the noise of sizing.
+func (p *Problem) fewTurnsMatter(r *solvers.Rand) bool {
+	const fewOutlets = 30
+	outlets := len(p.genome.outlets)
+	return outlets > 0 && r.Chance(0.8*fewOutlets/float64(fewOutlets+outlets))
+}
+
+// recast gives a source another role, and opens the pipes that shut off its tree.
+func (p *Problem) recast(r *solvers.Rand, f *topology.Forest, plan pipework.Plan) pipework.Plan {
+	i := p.genome.sources[r.IntN(len(p.genome.sources))]
+	source, roles := p.scheme.Sources[i], 1+int(p.scheme.LastRole(p.scheme.Sources[i]))
+	plan.Roles[i] = pipework.Role((int(plan.Roles[i]) + 1 + r.IntN(roles-1)) % roles)
+	for pipe := range plan.Shut {
+		if link := &f.Links[pipe]; f.Root[link.From] == source.Node || f.Root[link.To] == source.Node {
+			plan.Shut[pipe] = false
+		}
+	}
+	return plan
+}
+
+func (w *walker) request(r *solvers.Rand, f *topology.Forest) *sizingRequest {
+	regime := w.design.plan.regime
+	// Small moves cannot polish split lines, so among loops some designs are left whole.
+	split := w.problem.scheme.Split && (regime.Branched || w.design.splits > 0 || r.Chance(0.5))
+	return &sizingRequest{regime: regime, forest: f, intakes: regime.Intakes(f), loadings: w.loadings, effort: stepEffort, split: split}
+}
+
+// sizeAfresh goes over to a plan, with its zones parted as a forest has them, and sizes everything.
+func (w *walker) sizeAfresh(r *solvers.Rand, f *topology.Forest, plan pipework.Plan) int64 {
+	if len(w.problem.genome.shuttable) > 0 {
+		plan = plan.Clone()
+		for pipe := range plan.Shut {
+			plan.Shut[pipe] = f.Root[f.Links[pipe].From] != f.Root[f.Links[pipe].To]
+		}
+	}
+	w.trees.work += w.design.replan(plan)
+	q := w.request(r, f)
+	// In a network of few loops, it may pay to let one chord carry a real share of the flow.
+	if chords := f.Chords(); !q.regime.Branched && len(chords) > 0 && r.Chance(0.5/float64(len(chords))) {
+		if chord := chords[r.IntN(len(chords))]; chord < w.problem.pipes() {
+			q.wideChord = &change{part: chord, to: r.IntN(len(w.problem.costs[chord]))}
+		}
+	}
+	w.sizeWithFeedback(q)
+	return w.trees.evaluations() + w.arrive()
+}
+
+// sizeWithFeedback gives a forest's chords their cheapest size, and sizes its
+// trees. Chords do carry water, so the trees' flows are moved towards those that
+// the design gives, and they are sized again: a damped fixed-point iteration.
+//
+// Split lines leave no head to spare, so for those it goes on until the design
+// holds, each time keeping in hand what was lacking.
+func (w *walker) sizeWithFeedback(q *sizingRequest) {
+	const rounds, mostRounds = 6, 16
+	e := w.design
+	w.buildChords(q)
+	if q.regime.Branched {
+		w.size(q)
+		return
+	}
+	q.effort = max(1, q.effort/4)
+	for round := range mostRounds {
+		w.size(q)
+		w.buildChords(q)
+		w.trees.work += w.problem.effort / 2
+		if math.IsInf(w.solve(0).Violation, 1) || round >= rounds-1 && (!q.split || e.operation.WorstLack == 0) {
+			return
+		}
+		if w.followFlows(q, max(0.4, 4/float64(6+round))); round >= rounds+2 {
+			q.margin += e.operation.WorstLack + 1e-3
+		}
+	}
+}
+
+func (w *walker) size(q *sizingRequest) {
+	// Only the end of a context can make sizing fail.
+	_, _, _ = w.trees.size(context.Background(), q)
+}
+
+// followFlows moves a request's intakes a part of the way to the flows last solved.
+func (w *walker) followFlows(q *sizingRequest, part float64) {
+	f := q.forest
+	for _, loading := range q.loadings {
+		for _, node := range f.Fed() {
+			intake := &q.intakes.Row(node)[loading]
+			step := float64(part * (w.design.flowInto(f.Feeder[node], node, loading) - *intake))
+			if *intake += step; f.Feeder[f.Parent[node]] < 0 {
+				q.intakes.Row(f.Parent[node])[loading] += step
+			}
+		}
+	}
+}
+
+// buildChords gives each pipe outside a request's forest its cheapest option that
+// bears the stations' present heads.
+func (w *walker) buildChords(q *sizingRequest) {
+	p, e := w.problem, w.design
+	var highest []float64
+	if p.scheme.Managed() && p.scheme.HasClasses() {
+		highest = p.scheme.RestingHeads(p.graph, q.regime.Omitted, func(source int) float64 { return e.operation.Stations[source].Head })
+	}
+	for pipe, options := range p.scheme.Choices {
+		if options == nil || !q.forest.IsChord(pipe) {
+			continue
+		}
+		costs := p.costs[pipe]
+		if highest != nil {
+			costs = slices.Clone(costs)
+			for i, o := range options {
+				costs[i] += float64(1e9 * max(0, -o.Size.Spare(p.scheme.ClassPressure(pipe, highest))))
+			}
+		}
+		e.build(pipe, whole(slices.Index(costs, slices.Min(costs))))
+	}
+	if c := q.wideChord; c != nil {
+		e.build(c.part, whole(c.to))
+	}
+}

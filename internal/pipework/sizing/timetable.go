@@ -1,0 +1,248 @@
+package sizing
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/pipework/topology"
+	"github.com/qanat-project/qanat/internal/solvers"
+)
+
+// planner anneals a timetable and the stations' heads on a surrogate of their
+// cost. Moving a turn touches only the pipes on the way to its outlet, so it can
+// try millions of moves in the time of one sizing.
+//
+// The surrogate pulls three ways. Each branch wants its flow spread over the day;
+// outlets that need the same head want to run together; and the highest heads
+// want the cheapest hours.
+type planner struct {
+	problem *Problem
+	scheme  *pipework.Scheme
+	forest  *topology.Forest
+	turns   []pipework.Turn
+	intakes pipework.Grid // by node
+	running pipework.Grid // by farm
+	heads   pipework.Grid // by source: its station's
+
+	sourceOf  []int   // by outlet
+	outletsOf [][]int // by source
+	pipes     *pipeEstimate
+	friction  []frictionEstimate // by outlet
+	costPerM  []float64          // by node, the estimate for a metre of its feeder
+	headCost  pipework.Grid      // by outlet: the cost of its option and its friction, at each loading's head
+	penalty   float64
+	work      int64
+}
+
+// planTurns returns a new timetable for a forest. It either begins afresh, hot and
+// with new heads, or refines that of the present design.
+func (w *walker) planTurns(r *solvers.Rand, f *topology.Forest, afresh bool) []pipework.Turn {
+	p, s, regime := w.problem, w.problem.scheme, w.design.plan.regime
+	pl := &planner{
+		problem: p, scheme: s, forest: f, turns: slices.Clone(regime.Plan.Turns), intakes: regime.Intakes(f),
+		running: s.NewGrid(len(s.FarmLimits)), heads: s.NewGrid(len(s.Sources)), headCost: s.NewGrid(len(s.Outlets)),
+		outletsOf: make([][]int, len(s.Sources)), costPerM: make([]float64, len(f.Root)),
+	}
+	outletsCost := 0.0
+	for i, outlet := range s.Outlets {
+		source, _ := slices.BinarySearch(f.Sources, f.Root[outlet.Node])
+		pl.sourceOf, pl.outletsOf[source] = append(pl.sourceOf, source), append(pl.outletsOf[source], i)
+		outletsCost += outlet.Options[w.design.options[i]].Cost
+		for k := range outlet.Draws(pl.turns[i]) {
+			pl.running.Row(outlet.Farm)[pl.turns[i].Start+k]++
+		}
+	}
+	pl.estimate(r, w.design)
+	scale := 1 + (w.score.Cost-outletsCost)/float64(len(s.Outlets))
+	pl.penalty = 10 * scale
+	for source, duties := range w.design.operation.Duties {
+		for loading, duty := range duties {
+			pl.heads.Row(source)[loading] = duty.PumpHead
+		}
+		if afresh {
+			pl.staggerHeads(r, source, w.design.options)
+		}
+		for loading := range duties {
+			pl.reprice(source, loading)
+		}
+	}
+	sweeps, hot, free := 30, r.LogBetween(0.0005, 0.01), len(p.genome.outlets)
+	if afresh {
+		sweeps, hot = 120, r.LogBetween(0.005, 0.05)
+	}
+	solvers.Anneal(r, sweeps*free, hot*scale, func(count int, allowance float64) {
+		if pl.tryMove(r, count%free, allowance); count%free == free-1 && (!afresh || count/free > sweeps/10) {
+			pl.tryHeads(r)
+		}
+	})
+	w.trees.work += pl.work * int64(4+len(s.Loadings)) / 3
+	return pl.turns
+}
+
+// staggerHeads sets a station's heads part of the way from all alike to one for
+// each equal share of its outlets, with the lowest in the dearest loading.
+func (pl *planner) staggerHeads(r *solvers.Rand, source int, options []int) {
+	s, station := pl.scheme, pl.scheme.Sources[source].Station
+	if station == nil || !station.VariableSpeed || len(pl.outletsOf[source]) == 0 {
+		return
+	}
+	var needs, prices []float64
+	for _, i := range pl.outletsOf[source] {
+		outlet := &s.Outlets[i]
+		needs = append(needs, s.Network.Nodes[outlet.Node].Elevation+outlet.Options[options[i]].Pressure-s.Level(source, 0)+pl.friction[i].loss)
+	}
+	slices.Sort(needs)
+	for _, l := range s.Loadings {
+		prices = append(prices, l.Price*r.Between(1, 1.01))
+	}
+	order, spread := upTo(len(prices)), r.Float64()
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(prices[b], prices[a]) })
+	for rank, loading := range order {
+		above := spread * float64(len(order)-1-rank) / float64(len(order))
+		pl.heads.Row(source)[loading] = min(max(needs[int((1-above)*float64(len(needs)-1))], 0), station.MaxHead)
+	}
+}
+
+// costAtHead estimates what an outlet's option and its friction cost, if its station gives a head.
+func (pl *planner) costAtHead(i, loading int, head float64) float64 {
+	outlet := &pl.scheme.Outlets[i]
+	static, least := pl.scheme.Level(pl.sourceOf[i], loading)+head-pl.scheme.Network.Nodes[outlet.Node].Elevation, math.Inf(1)
+	for _, o := range outlet.Options {
+		least = min(least, o.Cost+pl.friction[i].at(static-o.Pressure))
+	}
+	return least
+}
+
+func (pl *planner) reprice(source, loading int) {
+	for _, i := range pl.outletsOf[source] {
+		pl.headCost.Row(i)[loading] = pl.costAtHead(i, loading, pl.heads.Row(source)[loading])
+	}
+}
+
+// energyPerHead returns what a metre of head costs for one of an outlet's draws.
+func (pl *planner) energyPerHead(i, loading int, draw pipework.Draw) float64 {
+	s, station := pl.scheme, pl.scheme.Sources[pl.sourceOf[i]].Station
+	if station == nil {
+		return 0
+	}
+	return s.Economics.Energy(station.Power(draw.Flow, 1), draw.Hours, s.PriceOf(loading, draw))
+}
+
+// sourceCost estimates a source's station, and penalises drawing too much.
+func (pl *planner) sourceCost(i int) (cost float64) {
+	source, duty := pl.scheme.Sources[i], 0.0
+	for loading, flow := range pl.intakes.Row(source.Node) {
+		if duty = max(duty, float64(flow*pl.heads.Row(i)[loading])); flow > source.MaxFlow {
+			cost += float64(pl.penalty * source.Overdraft(flow))
+		}
+	}
+	if source.Station != nil {
+		cost += float64(source.Station.CostPerKW * source.Station.Power(duty, 1))
+	}
+	return cost
+}
+
+// tryHeads tries another head in each loading of each station of variable speed, with the turns staying put.
+func (pl *planner) tryHeads(r *solvers.Rand) {
+	for source, terms := range pl.scheme.Sources {
+		for loading := 0; terms.Station != nil && terms.Station.VariableSpeed && loading < pl.heads.Loadings; loading++ {
+			head := &pl.heads.Row(source)[loading]
+			before, rise := *head, -pl.sourceCost(source)
+			*head = min(max(before+float64(r.Between(-0.05, 0.05)*(before+10)), 0), terms.Station.MaxHead)
+			rise += pl.sourceCost(source)
+			for _, i := range pl.outletsOf[source] {
+				draws, k := pl.scheme.Outlets[i].Draws(pl.turns[i]), loading-pl.turns[i].Start
+				if k >= 0 && k < len(draws) {
+					rise += (pl.costAtHead(i, loading, *head)-pl.headCost.Row(i)[loading])/float64(len(draws)) + float64((*head-before)*pl.energyPerHead(i, loading, draws[k]))
+				}
+			}
+			if pl.work += int64(len(pl.outletsOf[source])); rise < 0 {
+				pl.reprice(source, loading)
+			} else {
+				*head = before
+			}
+		}
+	}
+}
+
+// tryMove gives the outlet at a place in the genome a random turn, or exchanges its start with that of one nearby.
+func (pl *planner) tryMove(r *solvers.Rand, place int, allowance float64) {
+	free := pl.problem.genome.outlets
+	i, other := free[place], free[(place+1+r.IntN(1<<(1+r.IntN(6))))%len(free)]
+	was, otherWas := pl.turns[i], pl.turns[other]
+	to, otherTo := randomTurn(r, &pl.scheme.Outlets[i]), otherWas
+	if other != i && r.Chance(0.5) {
+		to, otherTo = pl.problem.exchanged(pl.turns, i, other)
+	}
+	if to != was && pl.move(other, otherTo)+pl.move(i, to) > allowance {
+		pl.move(other, otherWas)
+		pl.move(i, was)
+	}
+}
+
+// move gives an outlet another turn, and returns the rise in the surrogate.
+func (pl *planner) move(i int, to pipework.Turn) (rise float64) {
+	outlet, from, source := &pl.scheme.Outlets[i], pl.turns[i], pl.sourceOf[i]
+	if to == from {
+		return 0
+	}
+	pl.turns[i] = to
+	rise = pl.count(i, from, -1) + pl.count(i, to, 1) - pl.sourceCost(source)
+	for node := outlet.Node; node >= 0; node = pl.forest.Parent[node] {
+		flows := pl.intakes.Row(node)
+		for k, draw := range outlet.Draws(from) {
+			flows[from.Start+k] -= draw.Flow
+		}
+		for k, draw := range outlet.Draws(to) {
+			flows[to.Start+k] += draw.Flow
+		}
+		if link := pl.forest.Feeder[node]; link >= 0 {
+			perM := pl.pipes.at(flows)
+			rise += float64(pl.forest.Links[link].Length * (perM - pl.costPerM[node]))
+			pl.costPerM[node] = perM
+		}
+		pl.work++
+	}
+	return rise + pl.sourceCost(source)
+}
+
+// count adds a turn to its farm's count, or with a sign of −1 takes it away. It
+// returns the rise in the outlet's own cost and in the farm's penalty.
+func (pl *planner) count(i int, turn pipework.Turn, sign float64) (rise float64) {
+	outlet := &pl.scheme.Outlets[i]
+	running, heads, draws := pl.running.Row(outlet.Farm), pl.heads.Row(pl.sourceOf[i]), outlet.Draws(turn)
+	own := outlet.Routines[turn.Routine].Cost
+	for k, draw := range draws {
+		loading := turn.Start + k
+		own += pl.headCost.Row(i)[loading]/float64(len(draws)) + float64(heads[loading]*pl.energyPerHead(i, loading, draw))
+		rise += pl.scheme.Crowding(outlet.Farm, running[loading]+sign) - pl.scheme.Crowding(outlet.Farm, running[loading])
+		running[loading] += sign
+	}
+	return float64(sign*own) + float64(pl.penalty*rise)
+}
+
+func randomTurn(r *solvers.Rand, outlet *pipework.Outlet) pipework.Turn {
+	routine := r.IntN(len(outlet.Routines))
+	starts := outlet.Routines[routine].Starts
+	return pipework.Turn{Routine: routine, Start: starts[r.IntN(len(starts))]}
+}
+
+// exchanged returns the turns of two outlets, each as near as it may be to the other's start.
+func (p *Problem) exchanged(turns []pipework.Turn, a, b int) (pipework.Turn, pipework.Turn) {
+	return p.scheme.Outlets[a].Nearest(pipework.Turn{Routine: turns[a].Routine, Start: turns[b].Start}),
+		p.scheme.Outlets[b].Nearest(pipework.Turn{Routine: turns[b].Routine, Start: turns[a].Start})
+}
+
+// nudgeTurns gives an outlet a random turn or exchanges it with another's, and perhaps more.
+func (p *Problem) nudgeTurns(r *solvers.Rand, turns []pipework.Turn) {
+	free := p.genome.outlets
+	for again := true; again; again = r.Chance(0.3) {
+		if a, b := free[r.IntN(len(free))], free[r.IntN(len(free))]; turns[a].Start != turns[b].Start && r.Chance(0.4) {
+			turns[a], turns[b] = p.exchanged(turns, a, b)
+		} else {
+			turns[a] = randomTurn(r, &p.scheme.Outlets[a])
+		}
+	}
+}

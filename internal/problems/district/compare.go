@@ -1,0 +1,66 @@
+package district
+
+import (
+	"context"
+
+	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/pipework/sizing"
+	"github.com/qanat-project/qanat/internal/problems/network"
+	"github.com/qanat-project/qanat/internal/solvers"
+)
+
+// compare sets the conventional designs, and any given one, beside the checked one.
+func (c *checker) compare(ctx context.Context, comparison sizing.Comparison) error {
+	c.result.ByVelocity, c.result.Sized = c.conventional(comparison.ByVelocity), c.conventional(comparison.Sized)
+	if mains := c.stage.district.mains; mains.Given == nil || mains.CheckOnly() {
+		return nil
+	}
+	d, a, err := c.stage.assessGiven(ctx, c.design)
+	if err != nil {
+		return err
+	}
+	costs := a.Result.Costs
+	c.result.GivenDesign = c.baseline(d, &qanatv1.DistrictCosts{Mains: costs.Pipes, PumpCapital: costs.PumpCapital, Energy: costs.Energy})
+	c.result.GivenDesign.Misses, c.result.GivenDesign.Feasible = a.Misses(), len(a.Misses()) == 0 && a.Regime().Crowding == 0
+	return nil
+}
+
+func (c *checker) conventional(candidate solvers.Candidate) *qanatv1.DistrictBaseline {
+	s := c.stage
+	d, costs := s.problem.Design(candidate.Genes), &qanatv1.DistrictCosts{}
+	for pipe := range d.Pipes {
+		costs.Mains += d.PipeCost(pipe)
+	}
+	for _, station := range s.problem.Stations(candidate.Genes) {
+		costs.PumpCapital, costs.Energy = costs.PumpCapital+station.Capital, costs.Energy+station.Energy
+	}
+	b := c.baseline(d, costs)
+	b.Feasible = candidate.Feasible()
+	return b
+}
+
+// baseline adds a design's blocks to the costs of its mains, and works out the saving on it.
+func (c *checker) baseline(d *pipework.Design, costs *qanatv1.DistrictCosts) *qanatv1.DistrictBaseline {
+	costs.Blocks = c.stage.scheme.OutletsCost(d)
+	addUp(costs)
+	b := &qanatv1.DistrictBaseline{Costs: costs}
+	b.Saving, b.SavingFraction = network.Saving(costs.Total, c.result.Costs.Total)
+	return b
+}
+
+// assessGiven runs the job's given mains with conventional turns and blocks, and
+// with those of another design. It returns whichever suits them better.
+func (s *secondStage) assessGiven(ctx context.Context, other *pipework.Design) (best *pipework.Design, assessed *network.Assessment, err error) {
+	mains, least := s.district.mains, solvers.Worst()
+	for _, d := range []*pipework.Design{mains.GivenDesign(s.problem.Conventional(other.Plan)), mains.GivenDesign(other.Plan, other.Options)} {
+		a, err := mains.Assess(ctx, s.scheme, d)
+		if err != nil {
+			return nil, nil, err
+		}
+		if score := (solvers.Score{Cost: a.Cost() + s.scheme.OutletsCost(d), Violation: float64(len(a.Misses())) + a.Regime().Crowding}); score.Beats(least) {
+			best, assessed, least = d, a, score
+		}
+	}
+	return best, assessed, nil
+}

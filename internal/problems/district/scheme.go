@@ -1,0 +1,61 @@
+package district
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/pipework/sizing"
+	"github.com/qanat-project/qanat/internal/problems/district/watering"
+	"github.com/qanat-project/qanat/internal/problems/kind"
+)
+
+// secondStage is a district whose blocks have their options. Each block is an outlet of the scheme.
+type secondStage struct {
+	district *district
+	scheme   *pipework.Scheme
+	problem  *sizing.Problem
+	// options is by distinct block.
+	options [][]watering.Option
+	// hopeless names the junctions that no design can serve. Then there is no search.
+	hopeless []string
+}
+
+func (d *district) secondStage(blocks kind.Winners) (s *secondStage, err error) {
+	s = &secondStage{district: d, scheme: new(d.mains.Scheme)}
+	if s.options, err = d.optionsIn(blocks); err != nil {
+		return nil, err
+	}
+	for _, f := range d.farms {
+		s.scheme.FarmLimits = append(s.scheme.FarmLimits, int(f.GetMaxBlocksAtOnce()))
+	}
+	for i := range d.blocks {
+		s.scheme.Outlets = append(s.scheme.Outlets, s.outlet(&d.blocks[i]))
+	}
+	s.hopeless = d.mains.ReachNotes(s.scheme)
+	if s.problem, err = sizing.New(s.scheme); err != nil {
+		return nil, fmt.Errorf("compile the district: %w", err)
+	}
+	return s, nil
+}
+
+// outlet returns a block as the mains see it. One that the day is too short for
+// runs for all of it, and the final check says what it lacks.
+func (s *secondStage) outlet(b *plot) pipework.Outlet {
+	d := s.district
+	flow := cmp.Or(d.distinct[b.design].Flow(), b.GetFlowLps()*litre, b.volume/(d.day.shiftHours()*secondsPerHour))
+	o := pipework.Outlet{Node: b.node, Farm: b.farm, Routines: []pipework.Routine{d.day.routine(flow, b.volume/(flow*secondsPerHour), int(b.GetShift()))}}
+	for _, option := range s.options[b.design] {
+		o.Options = append(o.Options, pipework.OutletOption{Pressure: option.Pressure + b.system.GetInletLossM(), Cost: costOf(d.materials(b, option))})
+	}
+	return o
+}
+
+// materials returns all that a block is built of.
+func (d *district) materials(b *plot, o watering.Option) []watering.Material {
+	materials := d.distinct[b.design].Materials(o)
+	if price := b.system.GetCostPerHa(); price > 0 {
+		materials = append(materials, watering.Material{Use: "equipment", Name: b.GetSystem(), Unit: "ha", Quantity: b.GetAreaHa(), UnitCost: price})
+	}
+	return materials
+}

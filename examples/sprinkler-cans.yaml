@@ -7,7 +7,7 @@ name: Catch cans round a sprinkler
 sprinkler_overlap:
   catch_cans:
     grid: sprinkler/cans.csv # as the cans stood; a blank is a missing can, and a dry one is 0
-    test: sprinkler          # or lateral, if a whole lateral ran
+    test: sprinkler          # or lateral, if a whole lateral ran, or solid_set, if all did
     can_spacing_m: 3
     unit: ml
     can_diameter_mm: 80

@@ -85,6 +85,8 @@ const (
 	CanTest_CAN_TEST_SPRINKLER CanTest = 1
 	// One lateral, whose sprinklers overlap each other already.
 	CanTest_CAN_TEST_LATERAL CanTest = 2
+	// Every sprinkler round the cans, so that the catches are overlapped already.
+	CanTest_CAN_TEST_SOLID_SET CanTest = 3
 )
 
 // Enum value maps for CanTest.
@@ -93,11 +95,13 @@ var (
 		0: "CAN_TEST_UNSPECIFIED",
 		1: "CAN_TEST_SPRINKLER",
 		2: "CAN_TEST_LATERAL",
+		3: "CAN_TEST_SOLID_SET",
 	}
 	CanTest_value = map[string]int32{
 		"CAN_TEST_UNSPECIFIED": 0,
 		"CAN_TEST_SPRINKLER":   1,
 		"CAN_TEST_LATERAL":     2,
+		"CAN_TEST_SOLID_SET":   3,
 	}
 )
 
@@ -330,19 +334,22 @@ func (*SprinklerOverlap_CatchCans) isSprinklerOverlap_Pattern() {}
 
 func (*SprinklerOverlap_Profile) isSprinklerOverlap_Pattern() {}
 
-// A test on a grid of catch cans that takes in all the wetted width.
+// A test on a grid of catch cans that takes in all the wetted width, or the
+// ground between the sprinklers of a solid set.
 type CatchCans struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// A table of the catches as the cans stood, each row crossing the lateral.
-	// An empty cell is a missing can; a dry one is 0.
+	// A table of the catches as the cans stood, each row crossing the lateral,
+	// or a list with the columns x_m (across the lateral), y_m and catch. An empty
+	// cell is a missing can; a dry one is 0.
 	Grid string `protobuf:"bytes,1,opt,name=grid,proto3" json:"grid,omitempty"`
 	// What ran during the test.
 	Test CanTest `protobuf:"varint,2,opt,name=test,proto3,enum=qanat.v1.CanTest" json:"test,omitempty"`
-	// The distance between the cans of a row.
+	// The distance between the cans of a row. The default is that of the file's
+	// coordinates or labels.
 	CanSpacingM float64 `protobuf:"fixed64,3,opt,name=can_spacing_m,json=canSpacingM,proto3" json:"can_spacing_m,omitempty"`
-	// The distance between rows. The default is can_spacing_m.
+	// The distance between rows. The default is the file's, or else can_spacing_m.
 	RowSpacingM *float64 `protobuf:"fixed64,4,opt,name=row_spacing_m,json=rowSpacingM,proto3,oneof" json:"row_spacing_m,omitempty"`
-	// The unit of the catches. The default is mm/h.
+	// The unit of the catches. The default is the file's, or else mm/h.
 	Unit CatchUnit `protobuf:"varint,5,opt,name=unit,proto3,enum=qanat.v1.CatchUnit" json:"unit,omitempty"`
 	// How long the test ran, for catches that are depths or volumes.
 	DurationH *float64 `protobuf:"fixed64,6,opt,name=duration_h,json=durationH,proto3,oneof" json:"duration_h,omitempty"`
@@ -935,11 +942,12 @@ const file_qanat_v1_sprinkler_overlap_proto_rawDesc = "" +
 	"\x14SprinklerArrangement\x12%\n" +
 	"!SPRINKLER_ARRANGEMENT_UNSPECIFIED\x10\x00\x12%\n" +
 	"!SPRINKLER_ARRANGEMENT_RECTANGULAR\x10\x01\x12$\n" +
-	" SPRINKLER_ARRANGEMENT_TRIANGULAR\x10\x02*Q\n" +
+	" SPRINKLER_ARRANGEMENT_TRIANGULAR\x10\x02*i\n" +
 	"\aCanTest\x12\x18\n" +
 	"\x14CAN_TEST_UNSPECIFIED\x10\x00\x12\x16\n" +
 	"\x12CAN_TEST_SPRINKLER\x10\x01\x12\x14\n" +
-	"\x10CAN_TEST_LATERAL\x10\x02*\x92\x01\n" +
+	"\x10CAN_TEST_LATERAL\x10\x02\x12\x16\n" +
+	"\x12CAN_TEST_SOLID_SET\x10\x03*\x92\x01\n" +
 	"\tCatchUnit\x12\x1a\n" +
 	"\x16CATCH_UNIT_UNSPECIFIED\x10\x00\x12\x17\n" +
 	"\x13CATCH_UNIT_MM_PER_H\x10\x01\x12\x17\n" +

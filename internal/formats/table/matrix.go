@@ -16,12 +16,25 @@ type MatrixRow struct {
 	Values []float64
 }
 
-// ReadMatrix reads numbers whose place in the table is their meaning, such as
-// the catches of a grid of cans; holds says what one is. Lines of words above
-// the numbers are headings, and a first column headed "row" or nothing holds
-// labels. The rows are equally long. Every error is a *formats.Error.
-func ReadMatrix(name string, data []byte, holds string) ([]MatrixRow, error) {
-	g, err := matrixGrid(name, data)
+// Matrix is numbers whose place in a table is their meaning, such as the catches of a grid of cans.
+type Matrix struct {
+	// Rows are equally long.
+	Rows []MatrixRow
+	// Across and Along are the labels of the columns and of the rows in m, or nil if those are no distances.
+	Across, Along []float64
+	// Headings are those of the columns, and Captions the lines above them and the heading of the labels.
+	Headings, Captions []string
+	// Units are those that stood after numbers or in a row of their own, once each.
+	Units []string
+}
+
+// ReadMatrix reads a matrix; holds says what a number in it is, and isUnit knows
+// the units that one may have. Lines above the numbers are headings, as is one of
+// numbers whose first cell says so. A first column holds labels if it has words, or
+// a heading such as "row", "Distance (m)" or none. Every error is a *formats.Error.
+func ReadMatrix(name string, data []byte, holds string, isUnit func(string) bool) (*Matrix, error) {
+	m := &Matrix{}
+	g, err := matrixGrid(name, data, func(lines []line) []line { return m.takeUnits(lines, isUnit) })
 	if err != nil {
 		return nil, err
 	}
@@ -43,10 +56,57 @@ func ReadMatrix(name string, data []byte, holds string) ([]MatrixRow, error) {
 			}
 		}
 	}
-	return rows, g.checkUnlabelled(rows)
+	if isList(rows) {
+		return nil, rows[0].Errorf("the table seems to be a list, with coordinates in each row; head its columns x_m, y_m and catch, or name them with columns (--columns)")
+	}
+	m.Rows = rows
+	m.takeLabels(g, columns[0].index)
+	return m, g.checkUnlabelled(rows)
 }
 
-func matrixGrid(name string, data []byte) (grid, error) {
+// takeUnits returns lines without the units after their numbers, and without rows of units.
+func (m *Matrix) takeUnits(lines []line, isUnit func(string) bool) (bare []line) {
+	take := func(unit string) {
+		if !slices.Contains(m.Units, unit) {
+			m.Units = append(m.Units, unit)
+		}
+	}
+	for _, l := range lines {
+		if rest := l.cells[min(1, len(l.cells)):]; len(rest) > 0 && !slices.ContainsFunc(rest, func(cell string) bool { return !isUnit(cell) }) {
+			take(rest[0])
+			continue
+		}
+		l.cells = slices.Clone(l.cells)
+		for i, cell := range l.cells {
+			end := strings.LastIndexAny(cell, "0123456789") + 1
+			if unit := strings.TrimSpace(cell[end:]); len(marks{}.readings(cell[:end])) > 0 && isUnit(unit) {
+				l.cells[i] = cell[:end]
+				take(unit)
+			}
+		}
+		bare = append(bare, l)
+	}
+	return bare
+}
+
+// takeLabels keeps what stands round the numbers, which begin in a given column.
+func (m *Matrix) takeLabels(g grid, first int) {
+	for _, l := range g.above {
+		m.Captions = append(m.Captions, l.remark().Text)
+	}
+	var corner string
+	if first > 0 {
+		corner = g.header.cell(0)
+		m.Captions, m.Along = append(m.Captions, corner), distances(firstCells(g.body), corner)
+	}
+	if len(g.header.cells) > first {
+		m.Headings = g.header.cells[first:]
+		m.Across = distances(m.Headings, corner)
+	}
+}
+
+// matrixGrid passes the file's lines through bare before it looks at them.
+func matrixGrid(name string, data []byte, bare func([]line) []line) (grid, error) {
 	if isZip(data) {
 		s, err := chooseSheet(name, data, func(lines []line) (int, bool) {
 			count := countNumbers(lines)
@@ -55,10 +115,11 @@ func matrixGrid(name string, data []byte) (grid, error) {
 		if err != nil {
 			return grid{}, err
 		}
-		if countNumbers(s.lines) == 0 {
+		lines := bare(withoutMargin(s.lines))
+		if countNumbers(lines) == 0 {
 			return grid{}, noNumbers(name)
 		}
-		g := matrixIn(withoutMargin(s.lines), func(int) bool { return true })
+		g := matrixIn(lines, func(int) bool { return true })
 		if i := slices.IndexFunc(g.body, func(l line) bool { return len(l.cells) == 0 }); i >= 0 {
 			return grid{}, g.body[i].Errorf(`the row is empty, so it may be a gap or a row with no values; delete it, or number the rows in a first column headed "row"`)
 		}
@@ -68,11 +129,11 @@ func matrixGrid(name string, data []byte) (grid, error) {
 	if err != nil {
 		return grid{}, err
 	}
-	return splitMatrix(name, text.Content)
+	return splitMatrix(name, text.Content, bare)
 }
 
 // splitMatrix cuts text at the separator that brings out the most numbers.
-func splitMatrix(name, content string) (grid, error) {
+func splitMatrix(name, content string, bare func([]line) []line) (grid, error) {
 	content, err := checkText(name, content)
 	if err != nil {
 		return grid{}, err
@@ -81,6 +142,7 @@ func splitMatrix(name, content string) (grid, error) {
 	bestErr, most, raw := noNumbers(name), 0, strings.Split(content, "\n")
 	for _, separator := range ";\t|," {
 		lines, err := splitLines(name, content, separator)
+		lines = bare(lines)
 		if count := countNumbers(lines); count > most {
 			best = matrixIn(lines, func(n int) bool { return strings.ContainsRune(raw[n-1], separator) })
 			best.pointByDefault = separator == ','
@@ -97,18 +159,16 @@ func noNumbers(name string) error {
 // matrixIn takes lines that hold a number. isRow says whether the empty line of
 // a given number is a row of empty cells.
 func matrixIn(lines []line, isRow func(n int) bool) grid {
-	first := slices.IndexFunc(lines, func(l line) bool { return l.numbers() > 0 || !l.hasWords() })
-	var g grid
-	if first > 0 && len(lines[first-1].cells) > 1 {
-		g.header = lines[first-1]
+	first := slices.IndexFunc(lines, func(l line) bool { return l.numbers() > 0 || !slices.ContainsFunc(l.cells, isLabel) })
+	if isNumberedHeader(lines[first:]) {
+		first++
 	}
-	g.body = withEmptyRows(lines[first:], g.labelled(), isRow)
+	g := grid{above: lines[:first], body: lines[first:]}
+	if first > 0 && len(lines[first-1].cells) > 1 {
+		g.above, g.header = lines[:first-1], lines[first-1]
+	}
+	g.body = withEmptyRows(g.body, g.labelled(), isRow)
 	return g
-}
-
-// labelled reports whether a matrix's first column holds labels.
-func (g grid) labelled() bool {
-	return len(g.header.cells) > 0 && (g.header.cells[0] == "" || key(g.header.cells[0]) == "row")
 }
 
 // withoutMargin drops the empty columns at a sheet's left.
@@ -167,7 +227,7 @@ func (g grid) matrixColumns(holds string) ([]boundColumn, error) {
 		first = 1
 	}
 	for i, heading := range g.header.cells {
-		if i > 0 && (key(heading) == "row" || isSummary(heading)) {
+		if i > 0 && (heading != "" && isLabelHeading(heading) && key(heading) != "m" || isSummary(heading)) {
 			return nil, g.header.Errorf("column %q does not seem to be part of the grid; delete it", heading)
 		}
 	}
@@ -183,6 +243,9 @@ func (g grid) matrixColumns(holds string) ([]boundColumn, error) {
 		if width = max(width, len(l.cells)); width > widest || len(g.body) > widest {
 			return nil, l.Errorf("the grid is too large; give at most %d rows and columns", widest)
 		}
+	}
+	if width == first {
+		return nil, noNumbers(g.body[0].File)
 	}
 	var columns []boundColumn
 	for i := first; i < width; i++ {
@@ -203,34 +266,4 @@ func (g grid) isRemark(l line) bool {
 	model := g.body[0]
 	unlike := l.hasWords() != (line{cells: []string{model.cell(0)}}).hasWords() || len(l.cell(0)) > len(model.cell(0))+slack || key(l.cell(0)) == ""
 	return isSummary(l.cell(0)) || len(l.cells) == 1 && unlike
-}
-
-// checkUnlabelled refuses a first row or column that seems to number or place the others.
-func (g grid) checkUnlabelled(rows []MatrixRow) error {
-	if len(g.header.cells) == 0 && stepsEvenly(rows[0].Values) {
-		return rows[0].Errorf("the row steps evenly, so it may be headings; if it is, delete it, and if not, head the columns with words")
-	}
-	for i, row := range rows {
-		if row.Values[0] != float64(i+1) {
-			return nil
-		}
-	}
-	if len(rows) >= shortestSeries && len(rows[0].Values) >= len(g.header.cells) {
-		return rows[0].Errorf(`the first column counts the rows, so it may be labels; delete it or head it "row", or put such a column before it`)
-	}
-	return nil
-}
-
-// shortestSeries is the fewest numbers that show a pattern.
-const shortestSeries = 3
-
-func stepsEvenly(values []float64) bool {
-	values = slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	for i := 2; i < len(values); i++ {
-		step := values[1] - values[0]
-		if !(math.Abs(values[i]-values[i-1]-step) < 0.02*math.Abs(step)) {
-			return false
-		}
-	}
-	return len(values) >= shortestSeries
 }

@@ -105,11 +105,11 @@ func TestChoiceOfSheet(t *testing.T) {
 }
 
 func TestMatrixInWorkbook(t *testing.T) {
-	rows, err := ReadMatrix("f.xlsx", workbook(sheetOf("|Cans", "|row|a|b", "|1|1.125|5", "", "|2||6")), "a catch")
-	if err != nil || len(rows) != 2 || fmt.Sprint(rows[0].Values, rows[1].Values) != "[1.125 5] [NaN 6]" {
-		t.Errorf("got %#v, %v", rows, err)
+	m, err := ReadMatrix("f.xlsx", workbook(sheetOf("|Cans", "|row|a|b", "|1|1.125|5", "", "|2||6")), "a catch", func(string) bool { return false })
+	if err != nil || len(m.Rows) != 2 || fmt.Sprint(m.Rows[0].Values, m.Rows[1].Values) != "[1.125 5] [NaN 6]" {
+		t.Errorf("got %#v, %v", m, err)
 	}
-	_, err = ReadMatrix("f.xlsx", workbook(sheetOf("1|5|2", "", "4|3|6")), "a catch")
+	_, err = ReadMatrix("f.xlsx", workbook(sheetOf("1|5|2", "", "4|3|6")), "a catch", func(string) bool { return false })
 	if err == nil || !strings.HasPrefix(err.Error(), "f.xlsx#S1:2: the row is empty") {
 		t.Errorf("got %v", err)
 	}
@@ -152,7 +152,7 @@ func FuzzSheet(f *testing.F) {
 	f.Add(sheetOf("diameter_mm|cost_per_m|name", "50|<c><f>1</f><v>1</v></c>|"+styled(3, "9")) + `<mergeCells><mergeCell ref="C2:C3"/></mergeCells>`)
 	f.Fuzz(func(t *testing.T, sheet string) {
 		_, tableErr := Read("f", workbook(sheet), columns()...)
-		_, matrixErr := ReadMatrix("f", workbook(sheet), "a catch")
+		_, matrixErr := ReadMatrix("f", workbook(sheet), "a catch", func(string) bool { return false })
 		for _, err := range []error{tableErr, matrixErr} {
 			if _, located := errors.AsType[*formats.Error](err); err != nil && !located {
 				t.Fatalf("unfit error %q", err)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Cans is a test on a grid of catch cans that takes in all the wetted width.
@@ -38,6 +39,12 @@ func (c Cans) Overlap(l Layout) (Map, error) {
 		}
 	}
 	return m, nil
+}
+
+// AsCaught returns the cans as the map of the layout that they were tested in,
+// with every sprinkler running, so that there is nothing to add up.
+func (c Cans) AsCaught(l Layout) Map {
+	return Map{Layout: l, Rows: len(c.Rates), Columns: len(c.Rates[0]), CellWidth: c.Across, CellLength: c.Along, Rates: slices.Concat(c.Rates...)}
 }
 
 // Check returns the error that Overlap would, without its work.

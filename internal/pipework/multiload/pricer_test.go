@@ -25,7 +25,6 @@ func TestPricerComesClose(t *testing.T) {
 	}
 }
 
-
 // A search ranks timetables by these costs.
 func TestLittleEffortComesCloseToMuch(t *testing.T) {
 	var warm multiload.Pricer

@@ -3,6 +3,7 @@ package spacing
 import (
 	"cmp"
 	"math"
+	"strings"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats"
@@ -19,41 +20,86 @@ func cansPlace() formats.Place { return jobPlace().Field("catch_cans") }
 func (m *Model) openCans(files kind.Files) error {
 	spec := m.spec.GetCatchCans()
 	if spec.GetTest() == qanatv1.CanTest_CAN_TEST_UNSPECIFIED {
-		return cansPlace().Errorf("test is not given; give sprinkler if one ran alone, or lateral if a whole lateral ran")
+		return cansPlace().Errorf("test is not given; give sprinkler if one ran alone, lateral if a whole lateral ran, or solid_set if all ran together")
 	}
-	cans := overlap.Cans{Across: spec.GetCanSpacingM(), Along: spec.GetCanSpacingM(), LateralTest: spec.GetTest() == qanatv1.CanTest_CAN_TEST_LATERAL}
+	if spec.GetCanSpacingM() != 0 {
+		if err := sprinkler.CheckPositive(cansPlace(), "can_spacing_m", spec.GetCanSpacingM()); err != nil {
+			return err
+		}
+	}
 	if spec.RowSpacingM != nil {
-		cans.Along = spec.GetRowSpacingM()
+		if err := sprinkler.CheckPositive(cansPlace(), "row_spacing_m", spec.GetRowSpacingM()); err != nil {
+			return err
+		}
 	}
-	scale, err := rateOfCatch(spec)
-	if err = cmp.Or(
-		sprinkler.CheckPositive(cansPlace(), "can_spacing_m", cans.Across),
-		sprinkler.CheckPositive(cansPlace(), "row_spacing_m", cans.Along), err,
-	); err != nil {
-		return err
-	}
-	rows, err := readRows(spec, files)
+	c, err := readCatches(spec, files)
 	if err != nil {
 		return err
 	}
-	if err := m.inspect(rows, cans.LateralTest); err != nil {
+	m.notes = append(m.notes, c.notes...)
+	unit, err := m.unitOf(c)
+	if err != nil {
 		return err
 	}
+	scale, err := rateOfCatch(spec, unit)
+	if err != nil {
+		return err
+	}
+	rows, err := chosenRows(spec, c.rows)
+	if err != nil {
+		return err
+	}
+	if err := m.inspect(rows, spec.GetTest()); err != nil {
+		return err
+	}
+	m.cans = overlap.Cans{Across: c.across, Along: c.along, LateralTest: spec.GetTest() == qanatv1.CanTest_CAN_TEST_LATERAL}
 	for _, row := range rows {
 		for i := range row.Values {
 			row.Values[i] *= scale
 		}
-		cans.Rates = append(cans.Rates, row.Values)
+		m.cans.Rates = append(m.cans.Rates, row.Values)
 	}
-	m.overlap = cans.Overlap
-	return m.layOutOn(cans)
+	if spec.GetTest() == qanatv1.CanTest_CAN_TEST_SOLID_SET {
+		return m.layOutAsTested()
+	}
+	if m.cans.Along = cmp.Or(c.along, c.across); c.across == 0 {
+		return noSpacing()
+	}
+	m.overlap = m.cans.Overlap
+	return m.layOutOn(m.cans)
+}
+
+func noSpacing() error {
+	return cansPlace().Errorf("can_spacing_m is not given, and the file does not tell it; give the distance between the cans of a row")
+}
+
+// unitOf settles the unit of the catches between the job and the file.
+func (m *Model) unitOf(c *catches) (qanatv1.CatchUnit, error) {
+	spec, file := m.spec.GetCatchCans(), formats.Place{File: c.rows[0].File}
+	name := func(unit qanatv1.CatchUnit) string {
+		return strings.ToLower(strings.TrimPrefix(unit.String(), "CATCH_UNIT_"))
+	}
+	switch given := spec.GetUnit(); {
+	case c.unit == 0 || c.unit == given:
+		return given, nil
+	case given != 0:
+		return 0, file.Errorf("the file gives the catches in %s, but the job's unit is %s; correct one of them", name(c.unit), name(given))
+	case isTimed(c.unit) && spec.DurationH == nil && spec.CanDiameterMm == nil:
+		m.notes = append(m.notes, file.Notef("the catches are in %s and the job gives no duration_h, so the uniformities hold, but the rates are the catches themselves and not mm/h", name(c.unit)))
+		return given, nil
+	case c.unit != qanatv1.CatchUnit_CATCH_UNIT_MM_PER_H:
+		m.notes = append(m.notes, file.Notef("the catches are read in %s, as the file says", name(c.unit)))
+	}
+	return c.unit, nil
+}
+
+func isTimed(unit qanatv1.CatchUnit) bool {
+	return unit == qanatv1.CatchUnit_CATCH_UNIT_ML || unit == qanatv1.CatchUnit_CATCH_UNIT_MM || unit == qanatv1.CatchUnit_CATCH_UNIT_IN
 }
 
 // rateOfCatch returns the rate in mm/h for which a catch of 1 stands.
-func rateOfCatch(spec *qanatv1.CatchCans) (float64, error) {
-	unit := spec.GetUnit()
-	volume := unit == qanatv1.CatchUnit_CATCH_UNIT_ML
-	timed := volume || unit == qanatv1.CatchUnit_CATCH_UNIT_MM || unit == qanatv1.CatchUnit_CATCH_UNIT_IN
+func rateOfCatch(spec *qanatv1.CatchCans, unit qanatv1.CatchUnit) (float64, error) {
+	volume, timed := unit == qanatv1.CatchUnit_CATCH_UNIT_ML, isTimed(unit)
 	switch {
 	case timed != (spec.DurationH != nil):
 		return 0, cansPlace().Errorf("duration_h goes with catches in mm, in or ml, and not with rates; give both unit and duration_h, or a rate's unit alone")
@@ -78,16 +124,8 @@ func rateOfCatch(spec *qanatv1.CatchCans) (float64, error) {
 	return scale, nil
 }
 
-// readRows returns the rows of cans that the job uses.
-func readRows(spec *qanatv1.CatchCans, files kind.Files) ([]table.MatrixRow, error) {
-	data, err := files.Read(spec.GetGrid())
-	if err != nil {
-		return nil, err
-	}
-	rows, err := table.ReadMatrix(spec.GetGrid(), data, "the can's catch")
-	if err != nil {
-		return nil, err
-	}
+// chosenRows returns the rows of cans that the job uses.
+func chosenRows(spec *qanatv1.CatchCans, rows []table.MatrixRow) ([]table.MatrixRow, error) {
 	first, last := 1, len(rows)
 	if spec.FirstRow != nil {
 		first = int(spec.GetFirstRow())
@@ -103,7 +141,7 @@ func readRows(spec *qanatv1.CatchCans, files kind.Files) ([]table.MatrixRow, err
 }
 
 // inspect refuses catches that cannot be, and notes missing cans and a grid that seems too small.
-func (m *Model) inspect(rows []table.MatrixRow, lateralTest bool) error {
+func (m *Model) inspect(rows []table.MatrixRow, test qanatv1.CanTest) error {
 	var missing []formats.Place
 	var wettest, wettestEdge float64
 	for i, row := range rows {
@@ -114,7 +152,7 @@ func (m *Model) inspect(rows []table.MatrixRow, lateralTest bool) error {
 				continue
 			case catch < 0:
 				return row.Errorf("can %d caught %g; give zero or more, or leave the cell empty for a missing can", j+1, catch)
-			case j == 0 || j == len(row.Values)-1 || !lateralTest && (i == 0 || i == len(rows)-1):
+			case j == 0 || j == len(row.Values)-1 || test == qanatv1.CanTest_CAN_TEST_SPRINKLER && (i == 0 || i == len(rows)-1):
 				wettestEdge = max(wettestEdge, catch)
 			}
 			wettest = max(wettest, catch)
@@ -125,13 +163,35 @@ func (m *Model) inspect(rows []table.MatrixRow, lateralTest bool) error {
 		return file.Errorf("no can caught any water; give the catches of the test")
 	}
 	if len(missing) > 0 {
-		m.notes = append(m.notes, missing[0].Notef("a can is blank (%d in all), so it is missing, not dry, and the points that it falls on are left out; "+
+		m.notes = append(m.notes, missing[0].Notef("a can is blank or left out (%d in all), so it is missing, not dry, and the points that it falls on are left out; "+
 			"write 0 for a dry can", len(missing)))
 	}
-	if wettestEdge > wettest/2 {
+	if wettestEdge > wettest/2 && test != qanatv1.CanTest_CAN_TEST_SOLID_SET {
 		m.notes = append(m.notes, file.Notef("a can on the edge caught %.0f %% as much as the wettest, so water fell beyond the grid, and is not counted",
 			100*wettestEdge/wettest))
 	}
+	return nil
+}
+
+// layOutAsTested gives cans that are overlapped already their one layout. The
+// spacings of the sprinklers and those of the cans each stand in for the other,
+// as if the cans filled the ground between four sprinklers.
+func (m *Model) layOutAsTested() error {
+	cans := &m.cans
+	rows, columns := float64(len(cans.Rates)), float64(len(cans.Rates[0]))
+	m.layouts = m.combine([]float64{rows * cmp.Or(cans.Along, cans.Across)}, []float64{columns * cans.Across})
+	layout := m.layouts[0]
+	switch {
+	case len(m.layouts) > 1:
+		return jobPlace().Errorf("the test of a solid set holds only for the layout that it had; give one sprinkler_spacing_m, one lateral_spacing_m and one arrangement")
+	case layout.Area() == 0:
+		return noSpacing()
+	case len(m.spec.GetSprinklerSpacingM()) == 0 || len(m.spec.GetLateralSpacingM()) == 0:
+		m.notes = append(m.notes, jobPlace().Notef("a spacing is not given, so the cans are taken to span one, of %.4g × %.4g m; that changes no uniformity or rate",
+			layout.SprinklerSpacing, layout.LateralSpacing))
+	}
+	cans.Across, cans.Along = cmp.Or(cans.Across, layout.LateralSpacing/columns), cmp.Or(cans.Along, cans.Across, layout.SprinklerSpacing/rows)
+	m.overlap = func(l overlap.Layout) (overlap.Map, error) { return cans.AsCaught(l), nil }
 	return nil
 }
 

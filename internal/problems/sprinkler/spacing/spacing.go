@@ -28,6 +28,7 @@ type Model struct {
 	target   *float64 // the CU that is asked for, in %
 	layouts  []overlap.Layout
 	overlap  func(overlap.Layout) (overlap.Map, error)
+	cans     overlap.Cans      // if there are any
 	readings []overlap.Reading // of the profile, if there is one
 	notes    []string
 }

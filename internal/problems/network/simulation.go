@@ -60,7 +60,7 @@ func (s *simulation) Finish(context.Context, []kind.Winners) (*qanatv1.Result, e
 	}, nil
 }
 
-// lowestPressure prefers the junctions that draw water.
+// lowestPressure prefers the junctions that draw water, and then those that would if they were not cut off.
 func lowestPressure(nodes []*qanatv1.NodeResult) string {
 	var lowest *qanatv1.NodeResult
 	for _, node := range nodes {
@@ -71,6 +71,9 @@ func lowestPressure(nodes []*qanatv1.NodeResult) string {
 		if lowest == nil || draws && !lowestDraws || draws == lowestDraws && node.GetPressureM() < lowest.GetPressureM() {
 			lowest = node
 		}
+	}
+	if i := slices.IndexFunc(nodes, func(n *qanatv1.NodeResult) bool { return n.CutOff && n.DemandLps > 0 }); i >= 0 && lowest.GetDemandLps() <= 0 {
+		return nodes[i].Id
 	}
 	return lowest.GetId()
 }

@@ -176,6 +176,14 @@ func TestSimulationAtATime(t *testing.T) {
 	}
 }
 
+func TestAValveBeforeADeadEnd(t *testing.T) {
+	result := mustSimulate(t, "[JUNCTIONS]\nJ1 0 0\nJ2 0 0\nJ3 0 20\n[RESERVOIRS]\nR 40\n[PIPES]\nP1 R J1 500 200 120\nP2 J2 J3 100 200 120\n"+
+		"[VALVES]\nV J1 J2 200 PSV 40\n[OPTIONS]\nUnits LPS")
+	if network := result.GetNetwork(); network.GetCriticalNode() != "J3" || network.GetNodes()[2].HeadM != nil || !hasNote(result, `beyond valve "V"`) {
+		t.Errorf("got %v", result)
+	}
+}
+
 func TestAStateWithNoMeaningHasNoHeads(t *testing.T) {
 	// C draws 9 L/s, D lies beyond it, and E is shut off from D.
 	const beyond = "[JUNCTIONS]\n C 0 9\n D 0 0\n E 0 0\n[PIPES]\n 3 C D 9 99 130\n 4 D E 9 99 130 Closed\n[CURVES]\n small 1 5\n fair 4 5\n"

@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
@@ -24,6 +25,9 @@ func (n *Node) Commit(ctx context.Context, command *storev1.Command) (jobs.Chang
 		if first, err := n.screen(ctx, submit, n.arriving.Add(bytes)); err != nil || first.JobID != "" {
 			return first, err
 		}
+	}
+	if err := n.checkJob(ctx, command); err != nil {
+		return jobs.Change{}, err
 	}
 	entries, err := jobs.Encode(command, rand.Uint64())
 	if err != nil {
@@ -50,6 +54,23 @@ func (n *Node) Commit(ctx context.Context, command *storev1.Command) (jobs.Chang
 		}
 	}
 	return answer.change, answer.err
+}
+
+// checkJob spares the log a command on a job that does not exist. Its id may be
+// of any length, and would be written out of the reserve of a full disk.
+func (n *Node) checkJob(ctx context.Context, command *storev1.Command) error {
+	id := cmp.Or(command.GetCancel(), command.GetResume(), command.GetDelete())
+	find := func() (err error) {
+		n.Read(func(m *jobs.Machine) { err = m.CheckOwner(command.GetOnlyTenant(), id) })
+		return err
+	}
+	if id == "" || find() == nil {
+		return nil
+	}
+	if err := n.Barrier(ctx); err != nil {
+		return err
+	}
+	return find()
 }
 
 // append waits for an entry to be applied, and with it all that earlier leaders left.

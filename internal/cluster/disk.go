@@ -189,7 +189,7 @@ func (d *disk) refill() error {
 	defer d.reserving.Unlock()
 	d.measure()
 	held := d.reserved()
-	if bytes := min(d.unit-held, d.free.Load()-d.unit/8); bytes > 0 {
+	if bytes := min(d.unit-held, d.free.Load()); bytes > 0 {
 		defer d.measure()
 		return d.writeReserve(held, bytes)
 	}

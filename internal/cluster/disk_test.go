@@ -87,7 +87,7 @@ func TestFollowerThatLagsIsNotReady(t *testing.T) {
 	r.settle(a, b, c)
 }
 
-func TestReadsWriteNothing(t *testing.T) {
+func TestReadsAndMistakenIDsWriteNothing(t *testing.T) {
 	r := newTrio(t)
 	r.eventually(func() error { // since an election writes
 		n := r.running[r.leader()]
@@ -96,6 +96,9 @@ func TestReadsWriteNothing(t *testing.T) {
 			if err := errors.Join(n.Barrier(t.Context()), n.Backup(t.Context(), io.Discard)); err != nil {
 				return err
 			}
+		}
+		if _, err := n.Commit(t.Context(), &storev1.Command{Action: &storev1.Command_Cancel{Cancel: "mistaken"}}); !errors.Is(err, jobs.ErrNotFound) {
+			return fmt.Errorf("to cancel no job gave %w", err)
 		}
 		if after := n.raft.LastIndex(); after != before {
 			return fmt.Errorf("the log grew from %d entries to %d", before, after)
@@ -106,12 +109,8 @@ func TestReadsWriteNothing(t *testing.T) {
 
 func TestACommitCostsNoMoreInAFileThatHasGrown(t *testing.T) {
 	t.Parallel()
-	cfg := config(t.TempDir())
-	cfg.SnapshotBytes = 1 << 30
-	n, err := Open(cfg)
-	check(t, err)
+	n := lead(t, t.TempDir())
 	defer n.Close()
-	<-n.Leadership()
 	check(t, n.store.stable.Set([]byte("large"), make([]byte, 20<<20)))
 	check(t, n.store.stable.Set([]byte("large"), nil))
 	before := n.store.bolt.db.Stats()

@@ -97,6 +97,23 @@ func TestGivingUpNamesTheAddresses(t *testing.T) {
 	}
 }
 
+func TestNoLeaderIsToldFromNoAnswer(t *testing.T) {
+	electing, absent := follower(t, ""), serve(t, status.Error(codes.Unavailable, "as from a proxy with nobody behind it"))
+	for _, c := range []struct {
+		addresses []string
+		says      string
+	}{
+		{[]string{electing, absent}, "had no leader"},
+		{[]string{follower(t, electing), electing}, "had no leader"},
+		{[]string{absent}, "check the address"},
+		{[]string{follower(t, absent)}, "check the address"},
+	} {
+		if err := call(t.Context(), dial(t, 500*time.Millisecond, c.addresses...)); !strings.Contains(err.Error(), c.says) {
+			t.Errorf("got %v, want %q", err, c.says)
+		}
+	}
+}
+
 func TestContextEndsEndlessPatience(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 	defer cancel()

@@ -121,14 +121,16 @@ func (f failures) refusal(known []string) error {
 	return nil
 }
 
-// leaderless returns a coordinator's answer that there is no leader, which says
-// why. It returns nil if any names a leader, as the fault is then in reaching that.
+// leaderless returns the fullest answer of a coordinator that there is no leader.
+// It returns nil if any names a leader that has not answered, as the fault is
+// then in reaching that one.
 func (f failures) leaderless(known []string) (answer error) {
 	for _, address := range known {
-		if hint(f[address]) != "" {
+		switch err := f[address]; {
+		case hint(err) != "" && notLeader(f[hint(err)]) == nil:
 			return nil
-		} else if answer == nil && Leaderless(f[address]) {
-			answer = f[address]
+		case Leaderless(err) && (answer == nil || len(err.Error()) > len(answer.Error())):
+			answer = err
 		}
 	}
 	return answer

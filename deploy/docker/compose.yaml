@@ -2,40 +2,51 @@
 # first; docs/operations.md has the steps.
 
 x-locked-down: &locked-down
-  image: ${IMAGE:-qanat:latest}
+  image: ${IMAGE:-qanat:0.2.0}
   restart: unless-stopped
   read_only: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
 
+# Credentials are mounted as folders. A file mounted by itself stays the old one
+# when an editor replaces it. No container gets the CA's key or a token.
+x-coordinator-certs: &coordinator-certs
+  {type: bind, source: "${CERTS:-./certs}/coordinator", target: /certs, read_only: true}
+
+# As variables, these also reach a restore, recover or wipe under "compose run".
+x-coordinator-settings: &coordinator-settings
+  QANAT_DATA_DIR: /data
+  QANAT_LISTEN: ":7420"
+  QANAT_PEERS: &coordinators coordinator-1:7420,coordinator-2:7420,coordinator-3:7420
+  QANAT_RETENTION: ${RETENTION:-720h} # 0 is for ever
+  QANAT_MEMORY: 4GiB # as mem_limit
+  GOMEMLIMIT: 3GiB # three quarters, as child processes take the rest
+  QANAT_TLS_CA: /certs/ca.pem
+  QANAT_TLS_CERT: /certs/coordinator.pem
+  QANAT_TLS_KEY: /certs/coordinator-key.pem
+  QANAT_TOKENS: /certs/tokens.txt
+  QANAT_METRICS_LISTEN: ":7421"
+
 x-coordinator: &coordinator
   <<: *locked-down
-  environment:
-    QANAT_DATA_DIR: /data
-    QANAT_LISTEN: ":7420"
-    QANAT_PEERS: &coordinators coordinator-1:7420,coordinator-2:7420,coordinator-3:7420
-    QANAT_TLS_CA: /run/secrets/ca
-    QANAT_TLS_CERT: /run/secrets/coordinator-cert
-    QANAT_TLS_KEY: /run/secrets/coordinator-key
-    QANAT_TOKENS: /run/secrets/tokens
-    QANAT_METRICS_LISTEN: ":7421"
-  secrets: [ca, coordinator-cert, coordinator-key, tokens]
+  command: [coordinator]
+  mem_limit: 4g
 
 services:
   coordinator-1:
     <<: *coordinator
-    command: [coordinator, "--advertise=coordinator-1:7420"]
-    volumes: ["data-1:/data"]
+    environment: {<<: *coordinator-settings, QANAT_ADVERTISE: "coordinator-1:7420"}
+    volumes: ["data-1:/data", *coordinator-certs]
     ports: ["127.0.0.1:${PORT_1-7431}:7420"]
   coordinator-2:
     <<: *coordinator
-    command: [coordinator, "--advertise=coordinator-2:7420"]
-    volumes: ["data-2:/data"]
+    environment: {<<: *coordinator-settings, QANAT_ADVERTISE: "coordinator-2:7420"}
+    volumes: ["data-2:/data", *coordinator-certs]
     ports: ["127.0.0.1:${PORT_2-7432}:7420"]
   coordinator-3:
     <<: *coordinator
-    command: [coordinator, "--advertise=coordinator-3:7420"]
-    volumes: ["data-3:/data"]
+    environment: {<<: *coordinator-settings, QANAT_ADVERTISE: "coordinator-3:7420"}
+    volumes: ["data-3:/data", *coordinator-certs]
     ports: ["127.0.0.1:${PORT_3-7433}:7420"]
   worker:
     <<: *locked-down
@@ -44,11 +55,13 @@ services:
       QANAT_SERVER: *coordinators
       QANAT_SLOTS: ${SLOTS:-0} # 0 is one for each core
       QANAT_DRAIN_TIMEOUT: 8s # Compose kills after 10
-      QANAT_TLS_CA: /run/secrets/ca
-      QANAT_TLS_CERT: /run/secrets/worker-cert
-      QANAT_TLS_KEY: /run/secrets/worker-key
+      GOMEMLIMIT: ${WORKER_MEMORY:-2GiB}
+      QANAT_TLS_CA: /certs/ca.pem
+      QANAT_TLS_CERT: /certs/worker.pem
+      QANAT_TLS_KEY: /certs/worker-key.pem
       QANAT_METRICS_LISTEN: ":7421"
-    secrets: [ca, worker-cert, worker-key]
+    volumes:
+      - {type: bind, source: "${CERTS:-./certs}/worker", target: /certs, read_only: true}
     deploy:
       replicas: 2
 
@@ -56,12 +69,3 @@ volumes:
   data-1:
   data-2:
   data-3:
-
-# No container gets the CA's key or a token.
-secrets:
-  ca: {file: "${CERTS:-./certs}/ca.pem"}
-  coordinator-cert: {file: "${CERTS:-./certs}/coordinator.pem"}
-  coordinator-key: {file: "${CERTS:-./certs}/coordinator-key.pem"}
-  tokens: {file: "${CERTS:-./certs}/tokens.txt"}
-  worker-cert: {file: "${CERTS:-./certs}/worker.pem"}
-  worker-key: {file: "${CERTS:-./certs}/worker-key.pem"}

@@ -46,6 +46,8 @@ spec:
             - --data-dir=/data/qanat
             - --listen=:7420
             - --advertise=$(POD_NAME).coordinator.qanat.svc:7420
+            - --retention=720h
+            - --memory=4GiB # as the limit below
             - --tls-ca=/certs/ca.pem
             - --tls-cert=/certs/coordinator.pem
             - --tls-key=/certs/coordinator-key.pem
@@ -59,6 +61,8 @@ spec:
             - name: QANAT_PEERS
               valueFrom:
                 configMapKeyRef: {name: qanat, key: coordinators}
+            # Three quarters of --memory, as child processes take the rest.
+            - {name: GOMEMLIMIT, value: 3GiB}
           ports:
             - {name: grpc, containerPort: 7420}
             - {name: metrics, containerPort: 7421}
@@ -74,7 +78,7 @@ spec:
             httpGet: {path: /readyz, port: metrics}
             periodSeconds: 2
           resources:
-            requests: {cpu: "1", memory: 1Gi}
+            requests: {cpu: "1", memory: 4Gi}
             limits: {memory: 4Gi}
           securityContext:
             allowPrivilegeEscalation: false

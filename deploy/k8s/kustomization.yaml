@@ -12,11 +12,12 @@ resources:
   - worker.yaml
   - network-policy.yaml
 
-# Point this at the registry to which you pushed deploy/docker's image.
+# Point this at the registry to which you pushed deploy/docker's image. Give each
+# build a tag of its own, or a pod that restarts could upgrade by itself.
 images:
   - name: qanat
     newName: registry.example.com/qanat
-    newTag: latest
+    newTag: 0.2.0
 
 configMapGenerator:
   - name: qanat

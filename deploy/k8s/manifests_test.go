@@ -24,11 +24,20 @@ func TestTheManifestsFitThePrograms(t *testing.T) {
 		p.checkFlags()
 		p.checkProbes()
 		p.checkRestricted()
+		p.checkMemory()
+		p.checkTag()
 	}
 	coordinator.checkSecrets("tls-ca", "tls-cert", "tls-key", "tokens")
 	worker.checkSecrets("tls-ca", "tls-cert", "tls-key")
+	if retention, err := time.ParseDuration(coordinator.flags["retention"]); err != nil || retention <= 0 {
+		t.Errorf("jobs are kept for ever (%v)", err)
+	}
+	if memory, limit := coordinator.flags["memory"], coordinator.container.Resources.Limits.Memory(); memory != limit.String()+"B" {
+		t.Errorf("--memory is %s, and the container's limit %s", memory, limit)
+	}
 	checkNames(set, coordinator, worker)
 	checkQuorum(set, coordinator)
+	checkRescue(set, m)
 	checkPool(pool, worker)
 	checkPolicies(coordinator, worker)
 

@@ -2,13 +2,16 @@ package k8s
 
 import (
 	"maps"
+	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/resource"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/apimachinery/pkg/util/intstr"
@@ -20,15 +23,17 @@ type pod struct {
 	corev1.PodTemplateSpec
 	container corev1.Container
 	// flags holds the arguments, and the QANAT_ variables by their flags' names.
-	flags map[string]string
+	flags     map[string]string
+	variables map[string]string
 }
 
 func (m manifests) pod(name string, template corev1.PodTemplateSpec) pod {
-	p := pod{manifests: m, PodTemplateSpec: template, container: template.Spec.Containers[0], flags: map[string]string{}}
+	p := pod{manifests: m, PodTemplateSpec: template, container: template.Spec.Containers[0], flags: map[string]string{}, variables: map[string]string{}}
 	p.Name = name
 	var expansions []string
 	for _, variable := range p.container.Env {
 		value := p.valueOf(variable)
+		p.variables[variable.Name] = value
 		expansions = append(expansions, "$("+variable.Name+")", value)
 		if flag, ok := strings.CutPrefix(variable.Name, "QANAT_"); ok {
 			p.flags[strings.ReplaceAll(strings.ToLower(flag), "_", "-")] = value
@@ -64,7 +69,7 @@ func (p pod) valueOf(variable corev1.EnvVar) string {
 // checkFlags has the real program parse them. It stops at a flag that it does
 // not know or a value that it cannot read, before it heeds --help.
 func (p pod) checkFlags() {
-	var args []string
+	args := slices.Clone(p.container.Command[1:])
 	for _, flag := range slices.Sorted(maps.Keys(p.flags)) {
 		args = append(args, "--"+flag+"="+p.flags[flag])
 	}
@@ -125,6 +130,25 @@ func (p pod) checkRestricted() {
 	}
 	if requests := p.container.Resources.Requests; requests.Cpu().IsZero() || requests.Memory().IsZero() {
 		p.t.Errorf("%s does not request both CPU and memory", p.Name)
+	}
+}
+
+func (p pod) checkMemory() {
+	soft, err := resource.ParseQuantity(strings.TrimSuffix(p.variables["GOMEMLIMIT"], "B"))
+	if hard := p.container.Resources.Limits.Memory(); err != nil || soft.Value() > hard.Value()/10*9 {
+		p.t.Errorf("%s has GOMEMLIMIT=%s, and is killed at %s", p.Name, p.variables["GOMEMLIMIT"], hard)
+	}
+}
+
+// checkTag checks that the image has a version, which Compose and the build share.
+func (p pod) checkTag() {
+	image := path.Base(p.container.Image)
+	for _, file := range []string{"../docker/build", "../docker/compose.yaml"} {
+		text, err := os.ReadFile(file)
+		must(p.t, err)
+		if !regexp.MustCompile(`:\d+\.\d+\.\d+$`).MatchString(image) || !strings.Contains(string(text), ":-"+image+"}") {
+			p.t.Errorf("%s runs %s, which has no version or not that of %s", p.Name, image, file)
+		}
 	}
 }
 

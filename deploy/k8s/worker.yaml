@@ -44,6 +44,8 @@ spec:
             - name: QANAT_SLOTS
               valueFrom:
                 resourceFieldRef: {resource: requests.cpu}
+            # Below the limit, so that Go collects garbage before the kernel kills.
+            - {name: GOMEMLIMIT, value: 1800MiB}
           ports:
             - {name: metrics, containerPort: 7421}
           livenessProbe:

@@ -60,6 +60,13 @@ groups:
         annotations:
           summary: The disk of {{ $labels.instance }} hangs or fails.
 
+      - alert: QanatShortOfMemory
+        expr: qanat_jobs_waiting_for_memory > 0
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: Jobs have waited an hour for memory. Delete jobs that have ended, or raise --memory.
+
       - alert: QanatCertificateExpiring
         expr: qanat_certificate_expiry_timestamp_seconds - time() < 30 * 86400
         labels: {severity: warning}

@@ -189,3 +189,17 @@ tests:
         eval_time: 7m
         exp_samples:
           - {labels: '{alertname="QanatFaultyWorker", instance="a"}', value: 1}
+
+  - name: jobs wait for memory
+    interval: 1m
+    input_series:
+      - {series: 'qanat_raft_leader{instance="a"}', values: 1x90}
+      - {series: 'qanat_jobs_waiting_for_memory{instance="a"}', values: 0 2x90}
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 50m
+        exp_samples: []
+      - expr: *firing
+        eval_time: 70m
+        exp_samples:
+          - {labels: '{alertname="QanatShortOfMemory", instance="a"}', value: 1}

@@ -48,6 +48,17 @@ func TestFollowerFarBehindGetsASnapshot(t *testing.T) {
 	r.settle(a, b, c)
 }
 
+func TestFollowerCatchesUpInBatches(t *testing.T) {
+	r := newTrio(t)
+	_, behind, _ := r.roles()
+	r.stop(behind)
+	r.submit(1, 10) // which the leader holds for it, while the rest gather
+	r.submit(1, batchBytes+1<<20)
+	r.largestMessage = batchBytes + 64<<10
+	r.start(behind)
+	r.settle(a, b, c)
+}
+
 func TestDiskStaysBounded(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

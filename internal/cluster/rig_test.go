@@ -37,6 +37,8 @@ type rig struct {
 	root    string
 	running map[string]*instance
 	acked   []string // the ids of the jobs that were acknowledged
+	// largestMessage is what the nodes that start next will take.
+	largestMessage int
 
 	mu       sync.Mutex
 	ports    map[string]string
@@ -51,7 +53,7 @@ type instance struct {
 
 func newRig(t *testing.T) *rig {
 	t.Parallel()
-	r := &rig{t: t, root: t.TempDir(), running: map[string]*instance{}, ports: map[string]string{}, disks: map[string]int64{}}
+	r := &rig{t: t, root: t.TempDir(), largestMessage: 64 << 20, running: map[string]*instance{}, ports: map[string]string{}, disks: map[string]int64{}}
 	t.Cleanup(func() {
 		for name := range r.running {
 			r.stop(name)
@@ -149,7 +151,7 @@ func (r *rig) startWith(name string, peers ...string) {
 	check(r.t, err)
 	listener, err := new(net.ListenConfig).Listen(r.t.Context(), "tcp", "127.0.0.1:0")
 	check(r.t, err)
-	server := grpc.NewServer(grpc.MaxRecvMsgSize(64<<20), grpc.WaitForHandlers(true))
+	server := grpc.NewServer(grpc.MaxRecvMsgSize(r.largestMessage), grpc.WaitForHandlers(true))
 	n.Register(server)
 	go server.Serve(listener) //nolint:errcheck // It ends with Stop.
 	r.running[name] = &instance{n, server}

@@ -20,6 +20,9 @@ const (
 	slowestLink = 256 << 10
 
 	snapshotChunkBytes = 256 << 10
+	// batchBytes bounds the entries of one message. Raft counts only entries, and
+	// 32 MB of them are copied several times, and may look like a stall to write.
+	batchBytes = 4 << 20
 )
 
 var errVacant = errors.New("the seat is vacant")
@@ -93,6 +96,7 @@ func (t *transport) TimeoutNow(id raft.ServerID, to raft.ServerAddress, request 
 // answers a heartbeat. Told of each failure, raft would back off for up to 10 s,
 // during which a follower that had come back could not make up a quorum.
 func (t *transport) AppendEntries(id raft.ServerID, to raft.ServerAddress, request *raft.AppendEntriesRequest, response *raft.AppendEntriesResponse) error {
+	request.Entries = firstBatch(request.Entries) // raft goes by the request for what was sent
 	for {
 		sent := time.Now()
 		disk, err := t.deliver(id, to, peerv1.Kind_KIND_APPEND_ENTRIES, request, response)
@@ -107,6 +111,17 @@ func (t *transport) AppendEntries(id raft.ServerID, to raft.ServerAddress, reque
 		// Much may have been committed since, so this no longer catches it up.
 		request.LeaderCommitIndex = 0
 	}
+}
+
+// firstBatch returns the entries that fit in batchBytes, and at least one.
+func firstBatch(entries []*raft.Log) []*raft.Log {
+	bytes := 0
+	for i, entry := range entries {
+		if bytes += len(entry.Data); bytes > batchBytes && i > 0 {
+			return entries[:i]
+		}
+	}
+	return entries
 }
 
 // awaitReturn reports whether a follower answered again while it still had a

@@ -22,6 +22,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/qanat-project/qanat/e2e/testbed"
 	// Ties go test's cache to the code of the binaries, which it cannot see built.
 	_ "github.com/qanat-project/qanat/internal/cli"
@@ -53,17 +55,21 @@ func TestNoFaultLosesOrChangesAJob(t *testing.T) {
 	}
 	began, local, all := time.Now(), &localRuns{bin: cfg.Bin, dir: t.TempDir(), digests: map[recipe]string{}}, &totals{}
 	var storms sync.WaitGroup
-	var starting sync.Mutex // or two could choose the same addresses
+	// On loopback, two that started together could choose the same port.
+	starting := semaphore.NewWeighted(1)
+	if *containers {
+		starting = semaphore.NewWeighted(int64(*clusters))
+	}
 	for number := range *clusters {
 		storms.Go(func() {
 			t.Run(fmt.Sprint("cluster ", number+1), func(t *testing.T) {
 				cfg := cfg
 				cfg.Dir = evidenceDir(t)
-				limited, stop := context.WithTimeout(ctx, time.Duration(*clusters)*hangLimit)
+				must(t, starting.Acquire(ctx, 1))
+				limited, stop := context.WithTimeout(ctx, hangLimit)
 				defer stop()
-				starting.Lock()
 				cluster, err := testbed.Start(limited, cfg)
-				starting.Unlock()
+				starting.Release(1)
 				must(t, err)
 				defer func() { must(t, cluster.Close()) }()
 				checkAlertsHaveTheirMetrics(ctx, t, cluster)

@@ -18,7 +18,11 @@ import (
 	"syscall"
 )
 
-const containerPort = 7420
+const (
+	containerPort = 7420
+	// networkTries allows for other clusters taking a subnet that was found free.
+	networkTries = 10
+)
 
 // docker runs each node in a container, on a network and an image of its own.
 type docker struct {
@@ -38,16 +42,24 @@ func (d *docker) open(ctx context.Context, bin string) error {
 		return err
 	}
 	d.undo = append(d.undo, []string{"image", "rm", d.name})
-	subnet, err := d.freeSubnet(ctx)
-	if err != nil {
-		return err
+	subnet, err := d.createNetwork(ctx)
+	for try := 1; err != nil && try < networkTries; try++ {
+		subnet, err = d.createNetwork(ctx)
 	}
-	if _, err := run(ctx, "docker", "network", "create", "--subnet", subnet.String(), d.name); err != nil {
+	if err != nil {
 		return err
 	}
 	d.undo = append(d.undo, []string{"network", "rm", d.name})
 	d.last = subnet.Addr().Next() // the gateway
 	return nil
+}
+
+func (d *docker) createNetwork(ctx context.Context) (netip.Prefix, error) {
+	subnet, err := d.freeSubnet(ctx)
+	if err == nil {
+		_, err = run(ctx, "docker", "network", "create", "--subnet", subnet.String(), d.name)
+	}
+	return subnet, err
 }
 
 // freeSubnet has Docker choose one. It gives fixed addresses only on a network

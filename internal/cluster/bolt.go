@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 
 	"github.com/hashicorp/raft"
 	raftboltdb "github.com/hashicorp/raft-boltdb/v2"
@@ -38,6 +39,9 @@ type boltStore struct {
 
 	mu sync.RWMutex // held alone only to replace db
 	db *raftboltdb.BoltStore
+	// renamed is set until the file's new name is durable. A power cut before then
+	// would undo any write.
+	renamed atomic.Bool
 }
 
 func (b *boltStore) path() string { return filepath.Join(b.disk.dir, logFile) }
@@ -134,6 +138,12 @@ func (b *boltStore) write(keep int64, transaction func() error) error {
 	return b.disk.write(keep, func() error {
 		b.mu.RLock()
 		defer b.mu.RUnlock()
+		if b.renamed.Load() {
+			if err := syncDir(b.disk.dir); err != nil {
+				return err
+			}
+			b.renamed.Store(false)
+		}
 		return transaction()
 	})
 }
@@ -147,15 +157,8 @@ func (b *boltStore) shrink() error {
 		return nil
 	}
 	return b.disk.timed(func() error {
-		if err := b.db.Close(); err != nil {
-			return err
-		}
-		copied := rewrite(b.path())
-		// Unless the rename is durable, a power cut would undo all later writes.
-		if err := syncDir(b.disk.dir); err != nil {
-			return err
-		}
-		return errors.Join(copied, b.open(writable()))
+		b.renamed.Store(true)
+		return errors.Join(b.db.Close(), rewrite(b.path()), b.open(writable()))
 	})
 }
 

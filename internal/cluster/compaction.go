@@ -14,6 +14,10 @@ import (
 
 const (
 	snapshotsDir = "snapshots"
+	stateFile    = "state.bin" // of a snapshot, as raft names it
+	// A snapshot is synced every syncBytes. All at its end, it could keep the log's
+	// writes waiting for long enough to be a stall, and on every member at once.
+	syncBytes = 16 << 20
 	// trailingEntries are the fewest that survive a routine compaction. Raft
 	// counts entries, not bytes, and its default of 10,240 could hold 5 GiB.
 	trailingEntries = 32
@@ -119,7 +123,18 @@ func (s *tidySink) Write(data []byte) (int, error) {
 	count, err := s.SnapshotSink.Write(data)
 	s.written += int64(count)
 	s.disk.unfinished.Add(int64(count))
+	if err == nil && s.written/syncBytes > (s.written-int64(count))/syncBytes {
+		err = s.sync()
+	}
 	return count, err
+}
+
+func (s *tidySink) sync() error {
+	file, err := os.OpenFile(filepath.Join(s.disk.dir, snapshotsDir, s.ID()+unfinishedSuffix, stateFile), os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(file.Sync(), file.Close())
 }
 
 func (s *tidySink) Close() error { return s.end(s.SnapshotSink.Close()) }
@@ -142,7 +157,7 @@ func sweepSnapshots(dir, prefix string) error {
 		if name := entry.Name(); strings.HasPrefix(name, prefix) && strings.HasSuffix(name, unfinishedSuffix) {
 			folder := filepath.Join(dir, snapshotsDir, name)
 			// Raft leaves this open after a failure, and so its space taken. It may not exist.
-			_ = os.Truncate(filepath.Join(folder, "state.bin"), 0)
+			_ = os.Truncate(filepath.Join(folder, stateFile), 0)
 			err = errors.Join(err, os.RemoveAll(folder))
 		}
 	}

@@ -268,6 +268,8 @@ func TestUnfinishedFilesAreSwept(t *testing.T) {
 	// A folder in the place of its metadata makes this snapshot fail at its end.
 	sink, err := n.store.snapshots.Create(1, 999, 9, n.seats().configuration(), 1, n.transport)
 	check(t, err)
+	_, err = sink.Write(make([]byte, syncBytes)) // which must find raft's file, to sync it
+	check(t, err)
 	metadata := filepath.Join(dir, snapshotsDir, sink.ID()+".tmp", "meta.json")
 	check(t, errors.Join(os.Remove(metadata), os.Mkdir(metadata, 0o700)))
 	wantError(t, sink.Close(), "meta.json")

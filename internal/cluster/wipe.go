@@ -30,21 +30,21 @@ func wipe(dir string) error {
 	} else if err != nil {
 		return err
 	}
-	// The mark goes first and the log last, so that a wipe that is cut short leaves
-	// a directory that is refused, and not a member that has forgotten its votes.
-	own := []string{formatFile, formatFile + unfinishedSuffix, snapshotsDir, reserveFile, logFile + unfinishedSuffix}
+	// The log goes first and the mark last, so that a wipe that is cut short leaves
+	// a directory that is refused, and not a member that has forgotten its jobs.
+	own := []string{logFile, logFile + unfinishedSuffix, snapshotsDir, reserveFile, formatFile + unfinishedSuffix}
 	for _, entry := range entries {
 		switch name := entry.Name(); {
 		case strings.HasPrefix(name, keptPrefix):
 			own = append(own, name)
-		case name != lostAndFound && name != logFile && !slices.Contains(own, name):
+		case name != lostAndFound && name != formatFile && !slices.Contains(own, name):
 			return fmt.Errorf("it holds %s, which no coordinator wrote, so nothing was wiped; check --data-dir, or move that away", name)
 		}
 	}
 	if inUse(dir) {
 		return ErrLocked
 	}
-	for _, name := range append(own, logFile) {
+	for _, name := range append(own, formatFile) {
 		if err := os.RemoveAll(filepath.Join(dir, name)); err != nil {
 			return err
 		}

@@ -11,10 +11,14 @@ demand:
     # Daily or monthly weather. The design ETo is the mean of the month in which
     # that mean is highest.
     weather: demand/weather.csv
-    method: penman_monteith # or hargreaves, or blaney_criddle
+    method: penman_monteith # or hargreaves, blaney_criddle, or published for the table's own ETo
     latitude_deg: 30.6
     elevation_m: 15
     wind_height_m: 2
+    # Downloads from CIMIS, AZMET, NASA POWER, SIAR and CLIMWAT are read as they are.
+    # To name other headings, and to go on where days are missing:
+    #   columns: {tmax_f: "TX", wind_km_per_day: "Run"}
+    #   allow_gaps: true
     # With daily weather, or several years, to design for more than the mean:
     #   percentile: 80
     # If you know the design ETo, give only:

@@ -26,7 +26,7 @@ const (
 type EtoMethod int32
 
 const (
-	// Penman-Monteith.
+	// Penman-Monteith; or the table's own ETo, if it has that and lacks a quantity that Penman-Monteith needs.
 	EtoMethod_ETO_METHOD_UNSPECIFIED EtoMethod = 0
 	// FAO-56 Penman-Monteith, with its estimates for what was not measured.
 	EtoMethod_ETO_METHOD_PENMAN_MONTEITH EtoMethod = 1
@@ -34,6 +34,8 @@ const (
 	EtoMethod_ETO_METHOD_HARGREAVES EtoMethod = 2
 	// FAO-24 Blaney-Criddle.
 	EtoMethod_ETO_METHOD_BLANEY_CRIDDLE EtoMethod = 3
+	// The table's own column of ETo.
+	EtoMethod_ETO_METHOD_PUBLISHED EtoMethod = 4
 )
 
 // Enum value maps for EtoMethod.
@@ -43,12 +45,14 @@ var (
 		1: "ETO_METHOD_PENMAN_MONTEITH",
 		2: "ETO_METHOD_HARGREAVES",
 		3: "ETO_METHOD_BLANEY_CRIDDLE",
+		4: "ETO_METHOD_PUBLISHED",
 	}
 	EtoMethod_value = map[string]int32{
 		"ETO_METHOD_UNSPECIFIED":     0,
 		"ETO_METHOD_PENMAN_MONTEITH": 1,
 		"ETO_METHOD_HARGREAVES":      2,
 		"ETO_METHOD_BLANEY_CRIDDLE":  3,
+		"ETO_METHOD_PUBLISHED":       4,
 	}
 )
 
@@ -266,11 +270,11 @@ type Climate struct {
 	Weather string `protobuf:"bytes,2,opt,name=weather,proto3" json:"weather,omitempty"`
 	// How ETo is worked out from the weather.
 	Method EtoMethod `protobuf:"varint,3,opt,name=method,proto3,enum=qanat.v1.EtoMethod" json:"method,omitempty"`
-	// The station's latitude, negative in the south.
+	// The station's latitude, negative in the south. The default is the table's own.
 	LatitudeDeg *float64 `protobuf:"fixed64,4,opt,name=latitude_deg,json=latitudeDeg,proto3,oneof" json:"latitude_deg,omitempty"`
-	// The station's height above the sea. Penman-Monteith needs it.
+	// The station's height above the sea. Penman-Monteith needs it. The default is the table's own.
 	ElevationM *float64 `protobuf:"fixed64,5,opt,name=elevation_m,json=elevationM,proto3,oneof" json:"elevation_m,omitempty"`
-	// The height at which the wind was measured. The default is 2.
+	// The height at which the wind was measured. The default is the table's own, or 2.
 	WindHeightM *float64 `protobuf:"fixed64,6,opt,name=wind_height_m,json=windHeightM,proto3,oneof" json:"wind_height_m,omitempty"`
 	// The month to design for, from 1 to 12, in place of the peak month.
 	DesignMonth *int32 `protobuf:"varint,7,opt,name=design_month,json=designMonth,proto3,oneof" json:"design_month,omitempty"`
@@ -278,8 +282,11 @@ type Climate struct {
 	Percentile *float64 `protobuf:"fixed64,8,opt,name=percentile,proto3,oneof" json:"percentile,omitempty"`
 	// How to read a date such as 01/02/2024, where the table does not show it.
 	DateOrder DateOrder `protobuf:"varint,9,opt,name=date_order,json=dateOrder,proto3,enum=qanat.v1.DateOrder" json:"date_order,omitempty"`
-	// Whether to go on with the rows that there are when days or months are missing.
-	AllowGaps     bool `protobuf:"varint,10,opt,name=allow_gaps,json=allowGaps,proto3" json:"allow_gaps,omitempty"`
+	// Whether to go on with the rows that there are when days or months are
+	// missing, and to take a few impossible values for missing ones.
+	AllowGaps bool `protobuf:"varint,10,opt,name=allow_gaps,json=allowGaps,proto3" json:"allow_gaps,omitempty"`
+	// The id or name of the station to read, from a table of several.
+	Station       string `protobuf:"bytes,11,opt,name=station,proto3" json:"station,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -382,6 +389,13 @@ func (x *Climate) GetAllowGaps() bool {
 		return x.AllowGaps
 	}
 	return false
+}
+
+func (x *Climate) GetStation() string {
+	if x != nil {
+		return x.Station
+	}
+	return ""
 }
 
 // A crop at its peak, and how it is watered. Shares are fractions, not percentages.
@@ -789,7 +803,11 @@ type DesignEto struct {
 	// The month that it belongs to, from 1 to 12; zero if it was given.
 	Month int32 `protobuf:"varint,3,opt,name=month,proto3" json:"month,omitempty"`
 	// The calendar months that the weather table covers.
-	Months        []*MonthEto `protobuf:"bytes,4,rep,name=months,proto3" json:"months,omitempty"`
+	Months []*MonthEto `protobuf:"bytes,4,rep,name=months,proto3" json:"months,omitempty"`
+	// The table's days or months that have an ETo, in the order of time.
+	Rows []*RowEto `protobuf:"bytes,5,rep,name=rows,proto3" json:"rows,omitempty"`
+	// How many days or months between the first and the last have none.
+	Gaps          int32 `protobuf:"varint,6,opt,name=gaps,proto3" json:"gaps,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -852,6 +870,93 @@ func (x *DesignEto) GetMonths() []*MonthEto {
 	return nil
 }
 
+func (x *DesignEto) GetRows() []*RowEto {
+	if x != nil {
+		return x.Rows
+	}
+	return nil
+}
+
+func (x *DesignEto) GetGaps() int32 {
+	if x != nil {
+		return x.Gaps
+	}
+	return 0
+}
+
+// The ETo of one row of a weather table: a day, or a month's mean day.
+type RowEto struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its day as 2024-07-31, or its month as 2024-07. In a typical year, "31 July" or "July".
+	Date string `protobuf:"bytes,1,opt,name=date,proto3" json:"date,omitempty"`
+	// The ETo that counts towards the design.
+	MmPerDay float64 `protobuf:"fixed64,2,opt,name=mm_per_day,json=mmPerDay,proto3" json:"mm_per_day,omitempty"`
+	// The ETo that the table itself gives, if any.
+	PublishedMmPerDay *float64 `protobuf:"fixed64,3,opt,name=published_mm_per_day,json=publishedMmPerDay,proto3,oneof" json:"published_mm_per_day,omitempty"`
+	// Those of humidity, radiation and wind that were not measured, and so were estimated.
+	Estimated     []string `protobuf:"bytes,4,rep,name=estimated,proto3" json:"estimated,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RowEto) Reset() {
+	*x = RowEto{}
+	mi := &file_qanat_v1_demand_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RowEto) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RowEto) ProtoMessage() {}
+
+func (x *RowEto) ProtoReflect() protoreflect.Message {
+	mi := &file_qanat_v1_demand_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RowEto.ProtoReflect.Descriptor instead.
+func (*RowEto) Descriptor() ([]byte, []int) {
+	return file_qanat_v1_demand_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *RowEto) GetDate() string {
+	if x != nil {
+		return x.Date
+	}
+	return ""
+}
+
+func (x *RowEto) GetMmPerDay() float64 {
+	if x != nil {
+		return x.MmPerDay
+	}
+	return 0
+}
+
+func (x *RowEto) GetPublishedMmPerDay() float64 {
+	if x != nil && x.PublishedMmPerDay != nil {
+		return *x.PublishedMmPerDay
+	}
+	return 0
+}
+
+func (x *RowEto) GetEstimated() []string {
+	if x != nil {
+		return x.Estimated
+	}
+	return nil
+}
+
 // The ETo of one calendar month, over all years of a weather table.
 type MonthEto struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -871,7 +976,7 @@ type MonthEto struct {
 
 func (x *MonthEto) Reset() {
 	*x = MonthEto{}
-	mi := &file_qanat_v1_demand_proto_msgTypes[7]
+	mi := &file_qanat_v1_demand_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -883,7 +988,7 @@ func (x *MonthEto) String() string {
 func (*MonthEto) ProtoMessage() {}
 
 func (x *MonthEto) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_v1_demand_proto_msgTypes[7]
+	mi := &file_qanat_v1_demand_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -896,7 +1001,7 @@ func (x *MonthEto) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MonthEto.ProtoReflect.Descriptor instead.
 func (*MonthEto) Descriptor() ([]byte, []int) {
-	return file_qanat_v1_demand_proto_rawDescGZIP(), []int{7}
+	return file_qanat_v1_demand_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *MonthEto) GetMonth() int32 {
@@ -965,7 +1070,7 @@ type OutletDemand struct {
 
 func (x *OutletDemand) Reset() {
 	*x = OutletDemand{}
-	mi := &file_qanat_v1_demand_proto_msgTypes[8]
+	mi := &file_qanat_v1_demand_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -977,7 +1082,7 @@ func (x *OutletDemand) String() string {
 func (*OutletDemand) ProtoMessage() {}
 
 func (x *OutletDemand) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_v1_demand_proto_msgTypes[8]
+	mi := &file_qanat_v1_demand_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -990,7 +1095,7 @@ func (x *OutletDemand) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OutletDemand.ProtoReflect.Descriptor instead.
 func (*OutletDemand) Descriptor() ([]byte, []int) {
-	return file_qanat_v1_demand_proto_rawDescGZIP(), []int{8}
+	return file_qanat_v1_demand_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *OutletDemand) GetNode() string {
@@ -1089,7 +1194,7 @@ type OutletSet struct {
 
 func (x *OutletSet) Reset() {
 	*x = OutletSet{}
-	mi := &file_qanat_v1_demand_proto_msgTypes[9]
+	mi := &file_qanat_v1_demand_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1101,7 +1206,7 @@ func (x *OutletSet) String() string {
 func (*OutletSet) ProtoMessage() {}
 
 func (x *OutletSet) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_v1_demand_proto_msgTypes[9]
+	mi := &file_qanat_v1_demand_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1114,7 +1219,7 @@ func (x *OutletSet) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OutletSet.ProtoReflect.Descriptor instead.
 func (*OutletSet) Descriptor() ([]byte, []int) {
-	return file_qanat_v1_demand_proto_rawDescGZIP(), []int{9}
+	return file_qanat_v1_demand_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *OutletSet) GetName() string {
@@ -1169,7 +1274,7 @@ type WaterSaving struct {
 
 func (x *WaterSaving) Reset() {
 	*x = WaterSaving{}
-	mi := &file_qanat_v1_demand_proto_msgTypes[10]
+	mi := &file_qanat_v1_demand_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1181,7 +1286,7 @@ func (x *WaterSaving) String() string {
 func (*WaterSaving) ProtoMessage() {}
 
 func (x *WaterSaving) ProtoReflect() protoreflect.Message {
-	mi := &file_qanat_v1_demand_proto_msgTypes[10]
+	mi := &file_qanat_v1_demand_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1194,7 +1299,7 @@ func (x *WaterSaving) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WaterSaving.ProtoReflect.Descriptor instead.
 func (*WaterSaving) Descriptor() ([]byte, []int) {
-	return file_qanat_v1_demand_proto_rawDescGZIP(), []int{10}
+	return file_qanat_v1_demand_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *WaterSaving) GetSurfaceEfficiency() float64 {
@@ -1245,7 +1350,7 @@ const file_qanat_v1_demand_proto_rawDesc = "" +
 	"\x0e_rotation_daysB\x10\n" +
 	"\x0e_hours_per_dayB\x0f\n" +
 	"\r_max_flow_lpsB\x15\n" +
-	"\x13_surface_efficiency\"\x9f\x04\n" +
+	"\x13_surface_efficiency\"\xb9\x04\n" +
 	"\aClimate\x121\n" +
 	"\x13peak_eto_mm_per_day\x18\x01 \x01(\x01H\x00R\x0fpeakEtoMmPerDay\x88\x01\x01\x12\x1e\n" +
 	"\aweather\x18\x02 \x01(\tB\x04\xc8\xf3\x18\x01R\aweather\x125\n" +
@@ -1262,7 +1367,8 @@ const file_qanat_v1_demand_proto_rawDesc = "" +
 	"date_order\x18\t \x01(\x0e2\x13.qanat.v1.DateOrderB\b\xbaH\x05\x82\x01\x02\x10\x01R\tdateOrder\x12\x1d\n" +
 	"\n" +
 	"allow_gaps\x18\n" +
-	" \x01(\bR\tallowGapsB\x16\n" +
+	" \x01(\bR\tallowGaps\x12\x18\n" +
+	"\astation\x18\v \x01(\tR\astationB\x16\n" +
 	"\x14_peak_eto_mm_per_dayB\x0f\n" +
 	"\r_latitude_degB\x0e\n" +
 	"\f_elevation_mB\x10\n" +
@@ -1319,13 +1425,22 @@ const file_qanat_v1_demand_proto_rawDesc = "" +
 	"\x04sets\x18\x03 \x03(\v2\x13.qanat.v1.OutletSetR\x04sets\x12)\n" +
 	"\x11volume_m3_per_day\x18\x04 \x01(\x01R\x0evolumeM3PerDay\x12\"\n" +
 	"\rpeak_flow_lps\x18\x05 \x01(\x01R\vpeakFlowLps\x12-\n" +
-	"\x06saving\x18\x06 \x01(\v2\x15.qanat.v1.WaterSavingR\x06saving\"\x81\x01\n" +
+	"\x06saving\x18\x06 \x01(\v2\x15.qanat.v1.WaterSavingR\x06saving\"\xbb\x01\n" +
 	"\tDesignEto\x12\x1c\n" +
 	"\n" +
 	"mm_per_day\x18\x01 \x01(\x01R\bmmPerDay\x12\x14\n" +
 	"\x05basis\x18\x02 \x01(\tR\x05basis\x12\x14\n" +
 	"\x05month\x18\x03 \x01(\x05R\x05month\x12*\n" +
-	"\x06months\x18\x04 \x03(\v2\x12.qanat.v1.MonthEtoR\x06months\"\xd2\x01\n" +
+	"\x06months\x18\x04 \x03(\v2\x12.qanat.v1.MonthEtoR\x06months\x12$\n" +
+	"\x04rows\x18\x05 \x03(\v2\x10.qanat.v1.RowEtoR\x04rows\x12\x12\n" +
+	"\x04gaps\x18\x06 \x01(\x05R\x04gaps\"\xa7\x01\n" +
+	"\x06RowEto\x12\x12\n" +
+	"\x04date\x18\x01 \x01(\tR\x04date\x12\x1c\n" +
+	"\n" +
+	"mm_per_day\x18\x02 \x01(\x01R\bmmPerDay\x124\n" +
+	"\x14published_mm_per_day\x18\x03 \x01(\x01H\x00R\x11publishedMmPerDay\x88\x01\x01\x12\x1c\n" +
+	"\testimated\x18\x04 \x03(\tR\testimatedB\x17\n" +
+	"\x15_published_mm_per_day\"\xd2\x01\n" +
 	"\bMonthEto\x12\x14\n" +
 	"\x05month\x18\x01 \x01(\x05R\x05month\x12\x12\n" +
 	"\x04rows\x18\x02 \x01(\x05R\x04rows\x12%\n" +
@@ -1362,12 +1477,13 @@ const file_qanat_v1_demand_proto_rawDesc = "" +
 	"\x12surface_efficiency\x18\x01 \x01(\x01R\x11surfaceEfficiency\x12+\n" +
 	"\x12surface_m3_per_day\x18\x02 \x01(\x01R\x0fsurfaceM3PerDay\x12'\n" +
 	"\x10saved_m3_per_day\x18\x03 \x01(\x01R\rsavedM3PerDay\x12\x1a\n" +
-	"\bfraction\x18\x04 \x01(\x01R\bfraction*\x81\x01\n" +
+	"\bfraction\x18\x04 \x01(\x01R\bfraction*\x9b\x01\n" +
 	"\tEtoMethod\x12\x1a\n" +
 	"\x16ETO_METHOD_UNSPECIFIED\x10\x00\x12\x1e\n" +
 	"\x1aETO_METHOD_PENMAN_MONTEITH\x10\x01\x12\x19\n" +
 	"\x15ETO_METHOD_HARGREAVES\x10\x02\x12\x1d\n" +
-	"\x19ETO_METHOD_BLANEY_CRIDDLE\x10\x03*]\n" +
+	"\x19ETO_METHOD_BLANEY_CRIDDLE\x10\x03\x12\x18\n" +
+	"\x14ETO_METHOD_PUBLISHED\x10\x04*]\n" +
 	"\tDateOrder\x12\x1a\n" +
 	"\x16DATE_ORDER_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14DATE_ORDER_DAY_FIRST\x10\x01\x12\x1a\n" +
@@ -1386,7 +1502,7 @@ func file_qanat_v1_demand_proto_rawDescGZIP() []byte {
 }
 
 var file_qanat_v1_demand_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_qanat_v1_demand_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_qanat_v1_demand_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_qanat_v1_demand_proto_goTypes = []any{
 	(EtoMethod)(0),       // 0: qanat.v1.EtoMethod
 	(DateOrder)(0),       // 1: qanat.v1.DateOrder
@@ -1397,10 +1513,11 @@ var file_qanat_v1_demand_proto_goTypes = []any{
 	(*Shift)(nil),        // 6: qanat.v1.Shift
 	(*DemandResult)(nil), // 7: qanat.v1.DemandResult
 	(*DesignEto)(nil),    // 8: qanat.v1.DesignEto
-	(*MonthEto)(nil),     // 9: qanat.v1.MonthEto
-	(*OutletDemand)(nil), // 10: qanat.v1.OutletDemand
-	(*OutletSet)(nil),    // 11: qanat.v1.OutletSet
-	(*WaterSaving)(nil),  // 12: qanat.v1.WaterSaving
+	(*RowEto)(nil),       // 9: qanat.v1.RowEto
+	(*MonthEto)(nil),     // 10: qanat.v1.MonthEto
+	(*OutletDemand)(nil), // 11: qanat.v1.OutletDemand
+	(*OutletSet)(nil),    // 12: qanat.v1.OutletSet
+	(*WaterSaving)(nil),  // 13: qanat.v1.WaterSaving
 }
 var file_qanat_v1_demand_proto_depIdxs = []int32{
 	3,  // 0: qanat.v1.Irrigation.climate:type_name -> qanat.v1.Climate
@@ -1411,15 +1528,16 @@ var file_qanat_v1_demand_proto_depIdxs = []int32{
 	1,  // 5: qanat.v1.Climate.date_order:type_name -> qanat.v1.DateOrder
 	4,  // 6: qanat.v1.Outlet.crop:type_name -> qanat.v1.Crop
 	8,  // 7: qanat.v1.DemandResult.eto:type_name -> qanat.v1.DesignEto
-	10, // 8: qanat.v1.DemandResult.outlets:type_name -> qanat.v1.OutletDemand
-	11, // 9: qanat.v1.DemandResult.sets:type_name -> qanat.v1.OutletSet
-	12, // 10: qanat.v1.DemandResult.saving:type_name -> qanat.v1.WaterSaving
-	9,  // 11: qanat.v1.DesignEto.months:type_name -> qanat.v1.MonthEto
-	12, // [12:12] is the sub-list for method output_type
-	12, // [12:12] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	11, // 8: qanat.v1.DemandResult.outlets:type_name -> qanat.v1.OutletDemand
+	12, // 9: qanat.v1.DemandResult.sets:type_name -> qanat.v1.OutletSet
+	13, // 10: qanat.v1.DemandResult.saving:type_name -> qanat.v1.WaterSaving
+	10, // 11: qanat.v1.DesignEto.months:type_name -> qanat.v1.MonthEto
+	9,  // 12: qanat.v1.DesignEto.rows:type_name -> qanat.v1.RowEto
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_qanat_v1_demand_proto_init() }
@@ -1435,13 +1553,14 @@ func file_qanat_v1_demand_proto_init() {
 	file_qanat_v1_demand_proto_msgTypes[4].OneofWrappers = []any{}
 	file_qanat_v1_demand_proto_msgTypes[7].OneofWrappers = []any{}
 	file_qanat_v1_demand_proto_msgTypes[8].OneofWrappers = []any{}
+	file_qanat_v1_demand_proto_msgTypes[9].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_qanat_v1_demand_proto_rawDesc), len(file_qanat_v1_demand_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   11,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -47,6 +47,9 @@ func (m marks) readRow(l line, bound []boundColumn) (Row, error) {
 	row := Row{Place: l.Place}
 	err := formats.Each(bound, func(b boundColumn) error {
 		c, err := m.readCell(l, b)
+		if b.flagged {
+			c.flag = l.cell(b.index + 1)
+		}
 		if c.text != "" {
 			row.cells = append(row.cells, c)
 		}

@@ -21,10 +21,17 @@ type boundColumn struct {
 	unit    Unit
 	printed bool // as in Form
 	derived bool // whether the heading is a synonym or unit that the caller did not list
+	flagged bool // whether the next column holds its codes of quality
 }
 
 // key reduces a heading to what counts in it.
 func key(heading string) string { return strings.Join(words(heading), "") }
+
+// Key reduces a heading to what counts in it: its Words, run together.
+func Key(heading string) string { return key(heading) }
+
+// Words returns those of a heading, in lower case and without accents. "/" is "per", and "%" is "percent".
+func Words(heading string) []string { return words(heading) }
 
 // mostWords is the most that a known heading has.
 const mostWords = 10
@@ -58,7 +65,7 @@ func (c Column) resembles(heading string) bool {
 		return len(words) > 0 && key(words[0]) == stem
 	}
 	telling := slices.DeleteFunc(synonyms(strings.TrimSuffix(stem, "_per")), func(s string) bool { return len(s) < len("price") })
-	return c.Numeric && slices.ContainsFunc(slices.Concat([]string{stem}, c.Aliases, c.Hints, telling), opens)
+	return c.Numeric && !c.Readings && slices.ContainsFunc(slices.Concat([]string{stem}, c.Aliases, c.Hints, telling), opens)
 }
 
 // lexicon finds, by a heading's key, the wanted column that it stands for.
@@ -95,7 +102,7 @@ func (x lexicon) find(heading string) (boundColumn, bool) {
 	if b, ok := x.lookUp(slices.DeleteFunc(words(heading), isCurrency)); ok && b.isPrice() {
 		return b, true
 	}
-	if x.Translate == nil {
+	if x.Translate == nil || !strings.ContainsFunc(heading, unicode.IsLetter) {
 		return boundColumn{}, false
 	}
 	b, ok := x.listed[key(x.Translate(heading))]
@@ -134,13 +141,25 @@ func (x lexicon) match(l line) (bound []boundColumn, others []string) {
 	}
 	slices.SortStableFunc(found, func(a, b boundColumn) int { return a.index - b.index })
 	for _, b := range found {
-		if b.printed = x.Printed; b.derived && !b.Numeric && listed[b.Name] || b.Spare && b.among(bound) >= 0 {
+		outranked := !slices.Contains(settled, b.Name) && x.isOutranked(b, found)
+		if b.printed = x.Printed; outranked || b.derived && !b.Numeric && listed[b.Name] || b.Spare && b.among(bound) >= 0 {
 			others = append(others, b.heading)
-		} else {
-			bound = append(bound, b)
+			continue
 		}
+		b.flagged = strings.TrimRight(key(l.cell(b.index+1)), "0123456789") == "qc"
+		bound = append(bound, b)
 	}
 	return bound, others
+}
+
+func (x lexicon) isOutranked(b boundColumn, found []boundColumn) bool {
+	return x.Rank != nil && slices.ContainsFunc(found, func(other boundColumn) bool {
+		if other.Name != b.Name || other.index == b.index {
+			return false
+		}
+		lead := x.Rank(b.heading) - x.Rank(other.heading)
+		return lead > 0 || lead == 0 && b.Spare
+	})
 }
 
 func (c Column) among(bound []boundColumn) int {
@@ -166,7 +185,7 @@ func (s score) beats(other score) bool {
 
 func (x lexicon) likeness(l line) (s score) {
 	bound, _ := x.match(l)
-	complete := true
+	complete := x.AnyOf == nil || slices.ContainsFunc(x.AnyOf, func(c Column) bool { return c.among(bound) >= 0 })
 	for _, c := range x.Columns {
 		found := c.among(bound) >= 0
 		if found {
@@ -211,13 +230,13 @@ func (x lexicon) isRow(header, l line) bool {
 	return len(bound) > 1 && (l.hasNumber(bound) || len(l.cells) == len(header.cells))
 }
 
-// headedBy returns the table that begins at a line: its header or, if the form
-// or the job knows the columns by their places, its first row.
+// headedBy returns the table that begins at a line: its header or, if the job
+// names the columns by their places, its first row.
 func (x lexicon) headedBy(lines []line, i int) grid {
 	l := lines[i]
 	g := grid{above: lines[:i], header: l, body: lines[i+1:]}
-	byPlace := line{Place: formats.Place{File: l.File}, cells: x.Headings}
-	if x.Headings == nil && slices.ContainsFunc(x.namings, func(n Naming) bool { return n.place() >= 0 }) {
+	byPlace := line{Place: formats.Place{File: l.File}}
+	if slices.ContainsFunc(x.namings, func(n Naming) bool { return n.place() >= 0 }) {
 		for _, row := range lines[i:] {
 			for len(byPlace.cells) < len(row.cells) {
 				byPlace.cells = append(byPlace.cells, placeHeading(len(byPlace.cells)))
@@ -249,7 +268,7 @@ func withUnits(header, units line) line {
 
 // bind returns a table without rows, even with an error.
 func (x lexicon) bind(header line) (*Table, error) {
-	t := &Table{Header: header.Place}
+	t := &Table{Header: header.Place, Labelled: header.cell(0) == "", headings: header.cells}
 	t.columns, t.Unused = x.match(header)
 	_, t.settled = x.named(header)
 	var faults []error
@@ -325,7 +344,7 @@ func (x lexicon) checkAbsent(t *Table, header line) (faults []error) {
 			}
 			unknown = slices.Delete(unknown, i, i+1)
 		case c.Required:
-			faults = append(faults, header.Errorf("there is no column %s among %s; %s", c.Name, quoted(header.cells), c.Remedy(unknown)))
+			faults = append(faults, t.lacks(c, unknown))
 		}
 	}
 	return faults
@@ -338,10 +357,23 @@ func (c Column) waiver() string {
 	return fmt.Sprintf(", or that it is not with {%v}", Naming{Name: c.Name})
 }
 
+// Lacks returns the fault of a table that needs a column which it does not have.
+func (t *Table) Lacks(c Column) error { return t.lacks(c, t.Unused) }
+
+func (t *Table) lacks(c Column, unknown []string) error {
+	return t.Header.Errorf("there is no column %s among %s; %s", c.Name, quoted(t.headings), c.Remedy(unknown))
+}
+
+// Nearest returns the heading that is most like the column's own, or "" if none is at all like it.
+func (c Column) Nearest(headings []string) string {
+	stems, _ := c.otherHeadings()
+	near, _ := nearest(headings, slices.Concat([]string{c.Name}, c.Aliases, c.Hints, stems)...)
+	return near
+}
+
 // Remedy says how to supply a column that a table lacks, naming the nearest of its unused headings.
 func (c Column) Remedy(unused []string) string {
-	stems, _ := c.otherHeadings()
-	if near, ok := nearest(unused, slices.Concat([]string{c.Name}, c.Aliases, c.Hints, stems)...); ok {
+	if near := c.Nearest(unused); near != "" {
 		return fmt.Sprintf("the nearest heading is %q: if it holds %s, give columns: {%v} (--columns)", near, c.Holds, Naming{c.Name, near})
 	}
 	return fmt.Sprintf("add it, with %s in each row, or name its heading with columns: {%v} (--columns)", c.Holds, Naming{c.Name, "..."})

@@ -256,7 +256,7 @@ func (g grid) matrixColumns(holds string) ([]boundColumn, error) {
 }
 
 func isSummary(label string) bool {
-	return isTotalLabel(label) || slices.Contains([]string{"mean", "average", "avg"}, key(label))
+	return isTotalLabel(label) || slices.Contains([]string{"mean", "average", "avg", "annual", "media", "promedio", "totsperavgs"}, key(label))
 }
 
 // isRemark reports whether a labelled line sums up the others, or is a footnote

@@ -14,14 +14,18 @@ func IsMissing(text string) bool {
 		return true
 	}
 	readings := marks{}.readings(text)
-	return len(readings) > 0 && readings[0] <= -999 && IsMissingCode(readings[0])
+	return len(readings) > 0 && readings[0] <= -999 && IsMissingCode(text)
 }
 
 // IsMissingCode reports whether a number is one that loggers write for a missing
 // value: nines alone, such as 999, -99 or -99.9, or Campbell's 6999 and 7999. As
 // most may also be true values, they count only where they cannot be.
-func IsMissingCode(x float64) bool {
-	digits := strings.TrimPrefix(strconv.FormatFloat(x, 'f', -1, 64), "-")
+func IsMissingCode(text string) bool {
+	readings := marks{}.readings(text)
+	if len(readings) == 0 {
+		return false
+	}
+	digits := strings.TrimPrefix(strconv.FormatFloat(readings[0], 'f', -1, 64), "-")
 	return strings.HasPrefix(digits, "99") && strings.Trim(digits, "9.") == "" || digits == "6999" || digits == "7999"
 }
 

@@ -6,6 +6,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -53,11 +54,25 @@ type Form struct {
 	// Printed is set if a number may carry a footnote's mark, or a word of its
 	// heading, as "12.50*", "PN 10" and "110 mm" do.
 	Printed bool
-	// Headings, unless nil, head a file that has no header.
-	Headings []string
+	// Summaries is set if a row labelled as a total or a mean is passed over, with a note.
+	Summaries bool
+	// AnyOf, unless nil, are columns of which a header has at least one. The
+	// caller refuses a table that has none.
+	AnyOf []Column
+	// Lines, unless nil, are the file as the caller has cut it into cells.
+	Lines []Line
 	// Translate, unless nil, turns a heading that no column lists into one that
 	// some column does, or into "".
 	Translate func(heading string) string
+	// Rank, unless nil, chooses among the headings of one column: the lowest is read.
+	// Of two Spare ones that rank alike, neither is.
+	Rank func(heading string) int
+}
+
+// Line is a line of a file, cut into cells. Its numbers have a decimal point, unless they show otherwise.
+type Line struct {
+	formats.Place
+	Cells []string
 }
 
 // File is a file that holds a table.
@@ -88,11 +103,16 @@ type Table struct {
 	Preamble, Remarks []Remark
 	// Unused is the headings of the columns that were not read.
 	Unused []string
+	// UnusedNumbers is those of them that hold a number.
+	UnusedNumbers []string
+	// Labelled is set if the first column has no heading.
+	Labelled bool
 	// Unmet is the namings that do not fit.
 	Unmet []Unmet
 
-	columns []boundColumn // the wanted ones that are present
-	settled []string      // the names of those that namings speak for
+	columns  []boundColumn // the wanted ones that are present
+	headings []string
+	settled  []string // the names of those that namings speak for
 }
 
 // Remark is a line that is not a row. Its text is its cells, with spaces between.
@@ -111,6 +131,7 @@ type cell struct {
 	column string
 	text   string
 	number float64
+	flag   string
 }
 
 // Read reads a table that has some columns and nothing unusual, as File.Read does.
@@ -123,6 +144,15 @@ func Read(name string, data []byte, columns ...Column) (*Table, error) {
 // each a *formats.Error.
 func (f File) Read(form Form) (*Table, error) {
 	known := newLexicon(form, f.Namings)
+	if form.Lines != nil {
+		var lines []line
+		for _, l := range form.Lines {
+			lines = append(lines, line{Place: l.Place, cells: trimCells(slices.Clone(l.Cells))})
+		}
+		g, _ := known.findHeader(lines)
+		g.pointByDefault = true
+		return g.table(known)
+	}
 	if isZip(f.Content) {
 		g, err := splitWorkbook(f.Name, f.Content, known)
 		if err != nil {
@@ -170,6 +200,9 @@ func (r Row) Number(c Column) (float64, bool) {
 	cell := r.cell(c)
 	return cell.number, cell.text != ""
 }
+
+// Flag returns the code of quality that a column headed "qc" gives the value to its left.
+func (r Row) Flag(c Column) string { return r.cell(c).flag }
 
 // Optional returns the value in a numeric column, or nil if there is none.
 func (r Row) Optional(c Column) *float64 {
@@ -247,12 +280,22 @@ func (g grid) table(known lexicon) (*Table, error) {
 		if slices.Equal(l.cells, g.header.cells) || known.Remarks && isUnitRow(l) {
 			return true // repeated on each page, or in each of several downloads
 		}
+		if known.Summaries && len(l.cells) > 0 && isSummary(cmp.Or(l.cells...)) {
+			t.Notes = append(t.Notes, l.Notef("the row labelled %q sums up the others, and is not read", cmp.Or(l.cells...)))
+			return true
+		}
 		isRemark := known.Remarks && (!l.hasNumber(t.columns) || l.isOneLabel())
 		if isRemark {
 			t.Remarks = append(t.Remarks, l.remark())
 		}
 		return isRemark
 	})
+	for i, heading := range g.header.cells {
+		column := []boundColumn{{Column: Column{Numeric: true}, index: i}}
+		if slices.Contains(t.Unused, heading) && slices.ContainsFunc(g.body, func(l line) bool { return l.hasNumber(column) }) {
+			t.UnusedNumbers = append(t.UnusedNumbers, heading)
+		}
+	}
 	marks := g.marks(t.columns)
 	for _, l := range g.body {
 		if faults.Add(g.checkShape(l, t.columns...)) || faults.Add(l.checkNotTotal()) {

@@ -105,7 +105,8 @@ var unitKeys = sync.OnceValue(func() map[string]bool {
 	keys := map[string]bool{}
 	for _, u := range slices.Concat(lengths(), pressures(), flows(), areas(), rates(), prices(), slopes(), scaled(1, strings.Fields(
 		`c f k deg_c deg_f celsius fahrenheit h hours h_per_day fraction hpa mbar mbars mps m_per_s m_s km_per_h kmh kph km_per_day km_per_d mph knots miles
-		mj_per_m2 mj_m2 mj_per_m2_per_day mj_per_m2_per_d w_per_m2 kwh_per_m2 kwh_per_m2_per_day ly ly_per_day mm_per_day mm_per_d in_per_day`)...)) {
+		mj_per_m2 mj_m2 mj_per_m2_per_day mj_per_m2_per_d w_per_m2 kwh_per_m2 kwh_per_m2_per_day ly ly_per_day mm_per_day mm_per_d in_per_day
+		mm_per_month mm_per_m days`)...)) {
 		keys[key(u.Heading)] = true
 	}
 	return keys

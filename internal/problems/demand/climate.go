@@ -28,7 +28,7 @@ func DesignETo(c *qanatv1.Climate, files kind.Files, field string) (eto *qanatv1
 		}
 		return &qanatv1.DesignEto{MmPerDay: c.GetPeakEtoMmPerDay(), Basis: "as given"}, notes, nil
 	}
-	record, err := weather.Read(c, files)
+	record, err := weather.Read(c, files, place)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -37,7 +37,10 @@ func DesignETo(c *qanatv1.Climate, files kind.Files, field string) (eto *qanatv1
 	if err != nil {
 		return nil, nil, err
 	}
-	eto = &qanatv1.DesignEto{MmPerDay: designValue(month), Basis: basis(c, record, month), Month: month.Month, Months: months}
+	eto = &qanatv1.DesignEto{MmPerDay: designValue(month), Basis: basis(c, record, month), Month: month.Month, Months: months, Gaps: int32(record.Gaps)}
+	for _, row := range record.Rows {
+		eto.Rows = append(eto.Rows, &qanatv1.RowEto{Date: row.Date, MmPerDay: row.ETo, PublishedMmPerDay: row.Published, Estimated: row.Estimated})
+	}
 	return eto, append(record.Notes, coverageNotes(c, record, eto, month)...), nil
 }
 
@@ -56,10 +59,6 @@ func checkClimate(c *qanatv1.Climate, place formats.Place) error {
 		return place.Errorf("the design ETo needs just one origin; give either peak_eto_mm_per_day or a weather table")
 	case c.GetWeather() == "":
 		return nil
-	case c.LatitudeDeg == nil:
-		return place.Errorf("latitude_deg is missing; give the station's latitude, negative in the south")
-	case c.ElevationM == nil && weather.Method(c) == qanatv1.EtoMethod_ETO_METHOD_PENMAN_MONTEITH:
-		return place.Errorf("elevation_m is missing; give the station's height above the sea")
 	case c.DesignMonth != nil && (c.GetDesignMonth() < 1 || c.GetDesignMonth() > 12):
 		return place.Errorf("design_month is %d; give a month from 1 to 12", c.GetDesignMonth())
 	}
@@ -131,7 +130,7 @@ func basis(c *qanatv1.Climate, record *weather.Record, month *qanatv1.MonthEto) 
 	if month.Rows == 1 {
 		taken = "the one row for"
 	}
-	return fmt.Sprintf("%s %v, %s, by %s", taken, time.Month(month.Month), why, weather.MethodName(c))
+	return fmt.Sprintf("%s %v, %s, by %s", taken, time.Month(month.Month), why, record.MethodName())
 }
 
 func coverageNotes(c *qanatv1.Climate, record *weather.Record, eto *qanatv1.DesignEto, month *qanatv1.MonthEto) (notes []string) {

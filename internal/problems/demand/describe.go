@@ -30,11 +30,27 @@ func Describe(result *qanatv1.DemandResult) kind.Description {
 			s.GetSavedM3PerDay(), 100*s.GetFraction(), 100*s.GetSurfaceEfficiency())})
 	}
 	d.Headlines, d.Figures = headlines(result), figures(result)
-	d.Tables = []kind.Table{outletTable(result), setTable(result)}
-	if months := result.GetEto().GetMonths(); len(months) > 0 {
-		d.Tables = append(d.Tables, monthTable(months))
-	}
+	d.Tables = append([]kind.Table{outletTable(result), setTable(result)}, EToTables(result.GetEto())...)
 	return d
+}
+
+// EToTables returns the ETo of a weather table by calendar month and by row, or nothing if it was given.
+func EToTables(eto *qanatv1.DesignEto) (tables []kind.Table) {
+	if len(eto.GetMonths()) > 0 {
+		tables = append(tables, monthTable(eto.GetMonths()))
+	}
+	daily := kind.Table{Name: "eto_daily", Columns: []kind.Column{
+		{Name: "date"}, {Name: "eto_mm_per_day", Decimals: 2}, {Name: "published_mm_per_day", Decimals: 2}, {Name: "estimated"},
+	}}
+	for _, row := range eto.GetRows() {
+		daily.Rows = append(daily.Rows, []kind.Cell{
+			kind.Text(row.GetDate()), kind.Number(row.GetMmPerDay()), kind.OptionalNumber(row.PublishedMmPerDay), kind.Text(strings.Join(row.GetEstimated(), ", ")),
+		})
+	}
+	if len(daily.Rows) > 0 {
+		tables = append(tables, daily)
+	}
+	return tables
 }
 
 func outletTable(result *qanatv1.DemandResult) kind.Table {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/problems/demand"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 	"github.com/qanat-project/qanat/internal/problems/network"
 )
@@ -21,7 +22,7 @@ func Describe(r *qanatv1.DistrictResult) kind.Description {
 		d.Tables = append(d.Tables, subunits)
 	}
 	d.Facts = slices.Concat(d.Facts, kind.MarginFacts(r.GetMains().GetMargins()), network.FileFacts(r.GetMains()))
-	d.Tables = append(d.Tables, network.MainsTables(r.GetMains())...)
+	d.Tables = slices.Concat(d.Tables, network.MainsTables(r.GetMains()), demand.EToTables(r.GetEto()))
 	return d
 }
 

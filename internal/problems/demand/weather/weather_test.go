@@ -9,13 +9,14 @@ import (
 	"testing"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/formats"
 	"github.com/qanat-project/qanat/internal/formats/table"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
 func read(c *qanatv1.Climate, text string) (*Record, error) {
 	c.Weather = "w.csv"
-	return Read(c, kind.Files{{Name: "w.csv", Content: []byte(text)}})
+	return Read(c, kind.Files{{Name: "w.csv", Content: []byte(text)}}, formats.Place{File: "climate"})
 }
 
 func site(latitude, elevation, windHeight float64, method qanatv1.EtoMethod) *qanatv1.Climate {
@@ -96,29 +97,38 @@ func TestRefusals(t *testing.T) {
 		daily:                        "w.csv:1: the table has no weather",
 		"tmax_c,tmin_c\n30,15":       "w.csv:1: the rows have no time",
 		daily + "2024-07-01,95,68":   "w.csv:2: tmax_c is 95, too high for °C (at most 57 here); if it is in Fahrenheit, head the column tmax_f",
-		daily + "2024-07-01,-999,15": "w.csv:2: tmax_c is \"-999\"",
+		daily + "2024-07-01,-999,15": "w.csv:1: no row has a highest and a lowest temperature",
 		daily + "2024-07-01,15,30":   "w.csv:2: tmin_c is 30, above tmax_c, 15",
 
 		daily + "2024-07-01,30,15\n2024-07-05,30,15": "w.csv:3: days are missing between 1 July 2024 and 5 July 2024 (3 in the whole table)",
-		daily + "2024-07-01,30,15\n2024-07-01,30,15": "w.csv:3: 1 July 2024 is also on line 2",
+		daily + "2024-07-01,30,15\n2024-07-01,30,15": "w.csv:3: the row for 1 July 2024 is also on line 2",
 		daily + "01/07/2024,30,15\n02/07/2024,30,15": "may be 1 July or 7 January; write dates as 2024-07-31, or set the climate's date_order",
 		daily + "2024-07-01,30,15\n2024-08,30,15":    "w.csv:3: the row is for a whole month",
 		"year,doy,tmax_c,tmin_c\n2023,366,30,15":     `w.csv:2: day_of_year is "366"`,
 		"year,month,tmax_c,tmin_c\n23,7,30,15":       `w.csv:2: year is "23"`,
 
-		months("1 2 4 5 6 7 8 9 10 11 12", "", ""):  "w.csv:4: months are missing between February and April",
-		months("7 Average", "", ""):                 `w.csv:3: month is "Average"`,
-		months("7", "solar_mj_per_m2", "310"):       "if it is in W/m², head the column solar_w_per_m2",
-		months("4 5 6 7 8 9", "radiation", "6.5"):   "w.csv:1: radiation is below that of an overcast sky in every row; if it is in kWh/m²",
-		months("7", "Radiation (langleys)", "600"):  `column "Radiation (langleys)" is not understood`,
-		months("7", "sunshine_h", "85"):             "if it is a percentage or a month's total",
-		months("7", "rh_mean_pct", "0.45"):          "w.csv:1: rh_mean_pct never exceeds 0.45, so it seems to be a fraction",
-		months("7", "vapour_pressure_kpa", "18"):    "if it is in hPa or mbar",
-		months("7", "tdew", "50"):                   "head the column tdew_f",
-		months("7", "wind_mps", "173"):              "w.csv:2: wind_mps is 173, too high for a speed in m/s (at most 30 here); if it is in km/h or km/day",
-		months("7", "wind_mps", "9"):                "w.csv:1: wind_mps averages 9.0 m/s",
-		months("7", "Wind", "6"):                    "and otherwise wind_mps",
-		months("7", "rh_max_pct,rh_min_pct", "3,8"): "rh_min_pct is 8, above rh_max_pct, 3",
+		months("1 2 4 5 6 7 8 9 10 11 12", "", ""):        "w.csv:4: months are missing between February and April",
+		months("7 Summer", "", ""):                        `w.csv:3: month is "Summer"`,
+		months("7", "solar_mj_per_m2", "310"):             "if it is in W/m², head the column solar_w_per_m2",
+		months("4 5 6 7 8 9", "radiation", "6.5"):         "w.csv:1: radiation is below that of an overcast sky in every row; if it is in kWh/m²",
+		months("7", "Radiation (Btu)", "600"):             `name it as in columns: {solar_mj_per_m2: "Radiation (Btu)"}`,
+		months("7", "sunshine_h", "85"):                   "if it is a month's total",
+		months("7", "rh_mean_pct", "0.45"):                "w.csv:1: rh_mean_pct never exceeds 0.45, so it seems to be a fraction",
+		months("7", "vapour_pressure_kpa", "18"):          "if it is in hPa or mbar",
+		months("7", "tdew", "50"):                         "head the column tdew_f",
+		months("7", "wind_mps", "173"):                    "w.csv:2: wind_mps is 173, too high for a speed in m/s (at most 30 here); if it is in km/h or km/day",
+		months("7", "Tdew (F)", "140"):                    "Tdew (F) is 140, or 60 as tdew_c, which is too high (at most 31 here); correct it",
+		months("7", "Windgeschwindigkeit", "3"):           "and wind_height_m unless that is 2",
+		months("7", "rh_mean_pct,wind_mps", "140,-3"):     "such values\nw.csv:2: wind_mps is -3, which cannot be",
+		"date,ETo\n2024-07-01,0.3":                        "if it is in inches",
+		"month,ETo (mm)\n12,20":                           "may be a day's ETo or a month's",
+		"Stn Id,Date,ETo\n1,7/13/2024,5\n2,7/13/2024,6":   `several stations, such as ["1" "2"]`,
+		"PARAMETER,YEAR,JAN,FEB\nT2M_MAX,2020,30,31":      "each month's extremes",
+		"2003,254,1,20,42,1,0,0,25,27,1,1,147,33,2,0,1,1": "AZMET's hourly file",
+		"CROPWAT 8.0 Rain data\nSomewhere":                "not of a climate",
+		months("7", "wind_mps", "9"):                      "w.csv:1: wind_mps averages 9.0 m/s",
+		months("7", "Wind", "6"):                          "and otherwise wind_mps",
+		months("7", "rh_max_pct,rh_min_pct", "3,8"):       "rh_min_pct is 8, above rh_max_pct, 3",
 	} {
 		if _, err := read(site(30, 0, 2, 0), text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q:\n got %v\nwant %s", text, err, want)
@@ -137,6 +147,11 @@ func TestNotes(t *testing.T) {
 		{nil, months("6", "rh", "40") + "\n7,30,15,", "w.csv:3: in this row (1 in all) there is no humidity"},
 		{nil, months("7", "wind_mps", "6"), "wind_mps averages 6.0 m/s"},
 		{nil, months("7", "Wind", "3"), `headings without a unit are read as follows: "Wind" as wind_mps`},
+		{nil, months("1 2 3 4 5 6", "rh", "0.4"), "is read as one"},
+		{nil, months("7", "ea,rh", "0.1,70"), "ea is 0.1, far too low for the relative humidity"},
+		{nil, months("7", "Wind at 10 m (m/s)", "3"), "the file has a wind_height_m of 10, but the job's 2 is used"},
+		{nil, months("6", "rh,u2", "NA,2") + "\n7,30,15,-999,", "missing values in 2 rows: 2 of rh, 1 of u2"},
+		{nil, months("7", "rh,rs,u2,eto", "40,25,2,3"), "and the table's own 3.00, which is far from it"},
 		{lenient, months("3 6", "", ""), "w.csv:3: months are missing before this row (2 in the whole table)"},
 		{lenient, months("1", "", "") + "\n7,15,5", "check its sign"},
 	} {
@@ -151,8 +166,13 @@ func FuzzRead(f *testing.F) {
 	f.Add(months("Dec Jan", "rh_min,wind,sun", "40,2,0"), int8(-80), uint8(3))
 	f.Add("date;tmax;tmin;tdew;srad\n13/07/2024;30,5;15;9;20\n14/07/2024;31;15;;", int8(30), uint8(1))
 	f.Add("year,doy,tmax_f,tmin_f\n2024,366,50,40", int8(90), uint8(2))
+	f.Add("2023,187,6,21.5,12.3,17,84,63,70,.6,22,0,1,1,1,1,1,1,2,.5,14,66,9,12,4.2,3.9,1.4,12", int8(33), uint8(4))
+	f.Add(`"1","A",300,33,"N.L.",10`+strings.Repeat("\n20 10 50 200 5 12 3", 12), int8(33), uint8(0))
+	f.Add("CROPWAT 8.0 Climate data\n0 3\nA\nA\n300\n33 10"+strings.Repeat("\n10 20 50 200 5 12 3", 12), int8(33), uint8(0))
+	f.Add("Month Min Temp Max Temp Humidity Wind Sun Rad ETo\nC C % km/day h MJ/m2 mm\nMay 1 9 50 200 5 12 3", int8(33), uint8(0))
+	f.Add("T Reference crop\nYear-DOY Tmax Tmin ETref\n2020-001 9 1 1", int8(33), uint8(0))
 	f.Fuzz(func(t *testing.T, text string, latitude int8, method uint8) {
-		record, err := read(site(float64(latitude%91), 100, 10, qanatv1.EtoMethod(method%4)), text)
+		record, err := read(site(float64(latitude%91), 100, 10, qanatv1.EtoMethod(method%5)), text)
 		if err != nil {
 			return
 		}

@@ -3,9 +3,11 @@ package sandbox
 import (
 	"bufio"
 	"os"
+	"os/signal"
 	"runtime/debug"
 	"runtime/metrics"
 	"strconv"
+	"syscall"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -30,7 +32,8 @@ func ServeIfChild(handler Handler) {
 	if err != nil {
 		return
 	}
-	debug.SetMemoryLimit(limit / 4 * 3) // so that garbage does not count
+	signal.Ignore(os.Interrupt, syscall.SIGTERM) // which reach a whole group, and are for the parent
+	debug.SetMemoryLimit(limit / 4 * 3)          // so that garbage does not count
 	for calls := bufio.NewReader(os.Stdin); serve(calls, handler, limit) == nil; {
 		if memoryInUse() > idleBytes {
 			debug.FreeOSMemory()

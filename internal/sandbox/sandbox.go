@@ -5,6 +5,7 @@ package sandbox
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -78,7 +79,10 @@ func (b *Box) Call(ctx context.Context, input Message, makeRoom func(size int64)
 	defer context.AfterFunc(ctx, child.kill)()
 	overdue := time.AfterFunc(b.timeout, child.kill)
 	answer, err := child.ask(input)
-	if overdue.Stop(); err != nil {
+	switch inTime := overdue.Stop(); {
+	case err != nil && inTime:
+		return Message{}, cmp.Or(ctx.Err(), child.causeOfDeath())
+	case err != nil:
 		return Message{}, b.abandon(ctx, ErrExhausted)
 	}
 	if answer.Code != codes.OK {
@@ -91,7 +95,7 @@ func (b *Box) Call(ctx context.Context, input Message, makeRoom func(size int64)
 	}
 	output, err := readBody(child.answers, answer)
 	if err != nil {
-		return Message{}, b.abandon(ctx, ErrExhausted)
+		return Message{}, cmp.Or(ctx.Err(), child.causeOfDeath())
 	}
 	return output, nil
 }
@@ -120,6 +124,7 @@ type child struct {
 	life    context.Context
 	kill    context.CancelFunc
 	gone    chan struct{}
+	ending  *os.ProcessState // once it is gone
 	calls   io.Writer
 	answers *bufio.Reader
 }
@@ -147,11 +152,23 @@ func startChild(memory int64) (*child, error) {
 	}
 	c.calls, c.answers = calls, bufio.NewReader(answers)
 	go func() {
-		_ = command.Wait() // The pipes tell the caller.
+		_ = command.Wait() // ProcessState tells all that the error does.
+		c.ending = command.ProcessState
 		c.kill()
 		close(c.gone)
 	}()
 	return c, nil
+}
+
+// causeOfDeath waits for a child whose pipes have broken. One that was killed
+// is taken to have met the system's own limit on memory.
+func (c *child) causeOfDeath() error {
+	defer time.AfterFunc(time.Second, c.kill).Stop() // in case only a pipe is broken
+	<-c.gone
+	if c.ending.Exited() && c.ending.ExitCode() != exitExhausted {
+		return fmt.Errorf("a child process crashed (%s); see the coordinator's log", c.ending)
+	}
+	return ErrExhausted
 }
 
 func (c *child) ask(input Message) (header, error) {

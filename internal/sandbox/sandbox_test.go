@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -25,6 +26,8 @@ func TestMain(m *testing.M) {
 			}
 			time.Sleep(time.Second)
 			return sandbox.Message{Label: strconv.Itoa(len(hoard))}, nil
+		case "crash":
+			os.Exit(2)
 		case "hang":
 			time.Sleep(time.Minute)
 		case "refuse":
@@ -54,6 +57,9 @@ func TestAChildThatTakesTooMuchIsReplaced(t *testing.T) {
 	}
 	if _, err := box.Call(t.Context(), sandbox.Message{Label: "hoard"}, nil); !errors.Is(err, sandbox.ErrExhausted) || echo() == first {
 		t.Errorf("hoarding gave %v, or the child lived on", err)
+	}
+	if _, err := box.Call(t.Context(), sandbox.Message{Label: "crash"}, nil); err == nil || !strings.Contains(err.Error(), "crashed (exit status 2)") {
+		t.Errorf("a crash gave %v", err)
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()

@@ -35,13 +35,26 @@ func (m *Machine) beginTerm(term *storev1.BeginTerm, now *timestamppb.Timestamp)
 	}
 	m.format, m.engine = max(m.format, term.GetFormatVersion()), term.GetEngineVersion()
 	for _, j := range m.all.jobs {
-		if !j.ended() {
-			m.tally(j, -1)
-			j.handTo(m.engine, now)
-			m.tally(j, +1)
-			m.reweigh(j)
+		if j.engine() == m.engine {
+			continue
 		}
+		m.tally(j, -1)
+		if j.cancelled() { // Its searches are of no more use, and may be large.
+			j.Checkpoint = restartOf(j.Checkpoint)
+		}
+		if !j.ended() {
+			j.handTo(m.engine, now)
+		}
+		m.tally(j, +1)
+		m.reweigh(j)
 	}
+}
+
+// restartOf returns the course that takes the place of another engine's.
+func restartOf(c *storev1.Course) *storev1.Course {
+	restart := newCourse()
+	restart.Restart = c.Restart || c.Phase != storev1.Phase_PHASE_PLANNING || len(c.Stages) > 0
+	return restart
 }
 
 func (j *job) engine() int32 { return cmp.Or(j.EngineVersion, firstEngine) }
@@ -50,15 +63,13 @@ func (j *job) engine() int32 { return cmp.Or(j.EngineVersion, firstEngine) }
 // engine's, since one engine cannot read the stages and states of another. A job
 // that was being wound up after a cancel has then found nothing, and ends so.
 func (j *job) handTo(engine int32, now *timestamppb.Timestamp) {
-	if j.engine() == cmp.Or(engine, firstEngine) {
-		return
+	if j.engine() != cmp.Or(engine, firstEngine) {
+		j.Revision++
+		j.Generation++
+		j.EngineVersion, j.State, j.Course = engine, qanatv1.JobState_JOB_STATE_QUEUED, restartOf(j.Course)
 	}
-	j.Revision++
-	j.Generation++
-	j.Restarted = j.Restarted || j.Course.Phase != storev1.Phase_PHASE_PLANNING || len(j.Course.Stages) > 0
-	j.EngineVersion, j.State, j.Course = engine, qanatv1.JobState_JOB_STATE_QUEUED, newCourse()
+	j.Restarted = j.Restarted || j.Course.Restart
 	if j.cancelled() {
-		j.Checkpoint = newCourse()
 		j.end(qanatv1.JobState_JOB_STATE_CANCELLED, now)
 	}
 }

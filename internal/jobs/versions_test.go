@@ -89,3 +89,22 @@ func TestOnlyFormatTwoDeletesAJobThatIsWindingUp(t *testing.T) {
 		t.Errorf("with no job, %+v is used", h.m.Memory())
 	}
 }
+
+func TestAnotherEnginesCancelledSearchesAreDropped(t *testing.T) {
+	h := newHarness(t, 6)
+	h.must(termOf(2))
+	h.must(submit(subject, rows(3)))
+	h.runRows(2)
+	h.must(cancel(subject))
+	best := h.runOut(subject)
+	before := len(h.snapshot(h.m))
+	h.must(termOf(3))
+	if after := len(h.snapshot(h.m)); after > before/2 || !proto.Equal(h.runOut(subject), best) {
+		t.Errorf("the state went from %d bytes to %d, or the result changed", before, after)
+	}
+	h.must(termOf(2)) // The first engine comes back, too late.
+	h.must(resume())
+	if job := h.job(); !job.GetRestarted() || job.GetProgress().GetEvaluations() != 0 {
+		t.Errorf("the job is %v", job)
+	}
+}

@@ -387,7 +387,9 @@ type Course struct {
 	// sooner than the time limit.
 	StageDeadline *durationpb.Duration `protobuf:"bytes,5,opt,name=stage_deadline,json=stageDeadline,proto3" json:"stage_deadline,omitempty"`
 	// The running time at which the present stage began. From format 2.
-	StageStart    *durationpb.Duration `protobuf:"bytes,6,opt,name=stage_start,json=stageStart,proto3" json:"stage_start,omitempty"`
+	StageStart *durationpb.Duration `protobuf:"bytes,6,opt,name=stage_start,json=stageStart,proto3" json:"stage_start,omitempty"`
+	// Whether it takes the place of another engine's work. From format 2.
+	Restart       bool `protobuf:"varint,7,opt,name=restart,proto3" json:"restart,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -464,6 +466,13 @@ func (x *Course) GetStageStart() *durationpb.Duration {
 	return nil
 }
 
+func (x *Course) GetRestart() bool {
+	if x != nil {
+		return x.Restart
+	}
+	return false
+}
+
 var File_qanat_store_v1_snapshot_proto protoreflect.FileDescriptor
 
 const file_qanat_store_v1_snapshot_proto_rawDesc = "" +
@@ -501,7 +510,7 @@ const file_qanat_store_v1_snapshot_proto_rawDesc = "" +
 	"\x0efinal_progress\x18\x10 \x01(\v2\x15.qanat.v1.JobProgressR\rfinalProgress\x12\x16\n" +
 	"\x06tenant\x18\x11 \x01(\tR\x06tenant\x12%\n" +
 	"\x0eengine_version\x18\x12 \x01(\x05R\rengineVersion\x12\x1c\n" +
-	"\trestarted\x18\x13 \x01(\bR\trestarted\"\xca\x02\n" +
+	"\trestarted\x18\x13 \x01(\bR\trestarted\"\xe4\x02\n" +
 	"\x06Course\x12+\n" +
 	"\x05phase\x18\x01 \x01(\x0e2\x15.qanat.store.v1.PhaseR\x05phase\x12.\n" +
 	"\x06stages\x18\x02 \x03(\v2\x16.qanat.v1.StageOutcomeR\x06stages\x120\n" +
@@ -509,7 +518,8 @@ const file_qanat_store_v1_snapshot_proto_rawDesc = "" +
 	"\aelapsed\x18\x04 \x01(\v2\x19.google.protobuf.DurationR\aelapsed\x12@\n" +
 	"\x0estage_deadline\x18\x05 \x01(\v2\x19.google.protobuf.DurationR\rstageDeadline\x12:\n" +
 	"\vstage_start\x18\x06 \x01(\v2\x19.google.protobuf.DurationR\n" +
-	"stageStart*\\\n" +
+	"stageStart\x12\x18\n" +
+	"\arestart\x18\a \x01(\bR\arestart*\\\n" +
 	"\x05Phase\x12\x15\n" +
 	"\x11PHASE_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0ePHASE_PLANNING\x10\x01\x12\x13\n" +

@@ -5,6 +5,7 @@ package e2e
 import (
 	"bytes"
 	"fmt"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -16,30 +17,16 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/qanat-project/qanat/client"
+	"github.com/qanat-project/qanat/e2e/testbed"
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/traffic/traffictest"
 )
 
-// grid returns a job that sizes a square grid of junctions, fed at a corner.
 func grid(t *testing.T, side int, more string) *qanatv1.JobSpec {
 	t.Helper()
-	nodes, pipes := bytes.NewBufferString("[RESERVOIRS]\nR 100\n[JUNCTIONS]\n"), bytes.NewBufferString("[PIPES]\nP R 0 100 1000 130\n")
-	for i := range side * side {
-		fmt.Fprintf(nodes, "%d 0 0.001\n", i)
-		if i%side > 0 {
-			fmt.Fprintf(pipes, "H%d %d %[1]d 100 300 130\n", i, i-1)
-		}
-		if i >= side {
-			fmt.Fprintf(pipes, "V%d %d %[1]d 100 300 130\n", i, i-side)
-		}
-	}
 	spec, err := client.LoadSpec("../examples/hanoi.yaml")
 	must(t, err)
-	for _, file := range spec.GetFiles() {
-		if strings.HasSuffix(file.GetName(), ".inp") {
-			file.Content = fmt.Appendf(nodes.Bytes(), "%s%s[OPTIONS]\nUnits LPS\n", pipes, more)
-		}
-	}
-	return spec
+	return testbed.OnGrid(spec, side, more)
 }
 
 // residentBytes returns the memory of a process and its children.
@@ -141,5 +128,42 @@ func TestWhatIsTooLargeForACoordinatorIsLeftToOthers(t *testing.T) {
 		}
 		_, err := cluster.Result(t.Context(), job.GetId())
 		must(t, err)
+	}
+}
+
+func TestAJobAdvancesOverASlowLink(t *testing.T) {
+	t.Parallel()
+	_, address := startCoordinator(t, t.TempDir(), anyPort)
+	near, err := new(net.ListenConfig).Listen(t.Context(), "tcp", anyPort)
+	must(t, err)
+	defer near.Close()
+	go func() {
+		var link traffictest.Link
+		for conn, err := near.Accept(); err == nil; conn, err = near.Accept() {
+			if far, err := new(net.Dialer).DialContext(t.Context(), "tcp", address); err == nil {
+				link.Join(conn, far)
+			}
+		}
+	}()
+	worker := start(t, "worker", "--server", near.Addr().String())
+	worker.await("working")
+
+	cluster, err := client.New([]string{address})
+	must(t, err)
+	defer func() { must(t, cluster.Close()) }()
+	spec := grid(t, 17, "") // 545 pipes, and so over 1 MB of state
+	spec.Search = &qanatv1.SearchSettings{Islands: 1, Population: 2000, Algorithms: []*qanatv1.Algorithm{
+		{Method: &qanatv1.Algorithm_De{De: &qanatv1.DifferentialEvolution{}}},
+	}}
+	spec.Budget = &qanatv1.Budget{Evaluations: 4000}
+	job, err := cluster.Submit(t.Context(), spec)
+	must(t, err)
+	_, err = cluster.Wait(t.Context(), job.GetId())
+	must(t, err)
+	result, err := cluster.Result(t.Context(), job.GetId())
+	must(t, err)
+	worker.kill()
+	if epochs := result.GetStages()[0].GetSearches()[0].GetEpochs(); epochs < 2 || strings.Contains(worker.stderr.String(), "waiting for a coordinator") {
+		t.Errorf("after %d epochs, the worker has logged:\n%s", epochs, &worker.stderr)
 	}
 }

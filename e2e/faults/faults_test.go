@@ -38,6 +38,7 @@ func theLeader(t target) []*testbed.Node       { return []*testbed.Node{t.leader
 func aFollower(t target) []*testbed.Node       { return []*testbed.Node{t.follower} }
 func aMajority(t target) []*testbed.Node       { return []*testbed.Node{t.leader, t.follower} }
 func aWorker(t target) []*testbed.Node         { return []*testbed.Node{t.worker} }
+func allWorkers(t target) []*testbed.Node      { return t.cluster.Workers }
 func allCoordinators(t target) []*testbed.Node { return t.cluster.Coordinators }
 func nobody(target) []*testbed.Node            { return nil }
 func everything(t target) []*testbed.Node      { return t.cluster.Nodes() }
@@ -65,7 +66,20 @@ func processFaults() []fault {
 		{name: "SIGKILL a majority", victims: aMajority, harm: kill, repair: start},
 		{name: "SIGTERM the leader", victims: theLeader, harm: terminate, repair: start, deposes: true},
 		{name: "SIGTERM a worker", victims: aWorker, harm: terminate, repair: start},
+		{name: "submit a huge job, with no worker", victims: allWorkers, harm: kill, repair: start, meanwhile: hugeJobComesAndGoes},
 	}
+}
+
+// hugeJobComesAndGoes submits a job that is too large for a coordinator to check.
+func hugeJobComesAndGoes(ctx context.Context, s scene) error {
+	job, err := s.users.owner.Submit(ctx, testbed.OnGrid(s.users.spec, 250, ""))
+	if err != nil {
+		return err
+	}
+	if _, err := s.users.owner.Cancel(ctx, job.GetId()); err != nil {
+		return err
+	}
+	return s.users.discard(ctx, job.GetId())
 }
 
 // partitions drop packets between containers. Clients still reach every

@@ -151,13 +151,17 @@ func listJobs(ctx context.Context, cluster *client.Client) ([]*qanatv1.Job, erro
 func jobTable(jobs []*qanatv1.Job) string {
 	rows := [][]string{{"ID", "STATE", "SUBMITTED", "EVALUATIONS", "BEST COST", "NAME"}}
 	for _, job := range jobs {
+		name := job.GetName()
+		if job.GetWaitingForMemory() {
+			name = strings.TrimSpace(name + " (waits for memory)")
+		}
 		rows = append(rows, []string{
 			job.GetId(),
 			stateName(job),
 			job.GetCreateTime().AsTime().Local().Format(time.DateTime), //nolint:gosmopolitan // It is read on this machine.
 			report.Count(job.GetProgress().GetEvaluations()),
 			bestCost(job.GetProgress()),
-			job.GetName(),
+			name,
 		})
 	}
 	return report.Columns("", rows, []bool{false, false, false, true, true, false})

@@ -131,6 +131,7 @@ func Open(ctx context.Context, cfg Config) (*Coordinator, error) {
 
 	life, stop := context.WithCancel(context.WithoutCancel(ctx))
 	c.stop, c.close = stop, sync.OnceValue(c.shutDown)
+	c.following.Go(func() { c.returnMemory(life) })
 	leading := make(chan struct{})
 	c.following.Go(func() { c.followLeadership(life, sync.OnceFunc(func() { close(leading) })) })
 	if !c.node.SoleVoter() {

@@ -3,9 +3,13 @@ package coordinator
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
+	"time"
 
 	"github.com/dustin/go-humanize"
 	"golang.org/x/sync/semaphore"
+
+	"github.com/qanat-project/qanat/internal/jobs"
 )
 
 // The bounds of Config.Memory.
@@ -53,15 +57,41 @@ type allowance struct {
 
 func newAllowance(size int64) allowance { return allowance{size, semaphore.NewWeighted(size)} }
 
-// borrow waits for some bytes, or for all if there are not so many. What fits in
-// a stream's window is not counted, since any call may hold as much.
-func (a allowance) borrow(ctx context.Context, bytes int64) (giveBack func(), err error) {
+// charge returns what a loan counts for: at most all. What fits in a stream's
+// window is not counted, since any call may hold as much.
+func (a allowance) charge(bytes int64) int64 {
 	if bytes <= streamWindow {
-		return func() {}, nil
+		return 0
 	}
-	bytes = min(bytes, a.size)
-	if err := a.free.Acquire(ctx, bytes); err != nil {
-		return nil, err
+	return min(bytes, a.size)
+}
+
+// borrow waits for some bytes.
+func (a allowance) borrow(ctx context.Context, bytes int64) (giveBack func(), err error) {
+	if bytes = a.charge(bytes); bytes > 0 {
+		err = a.free.Acquire(ctx, bytes)
 	}
-	return func() { a.free.Release(bytes) }, nil
+	return func() { a.free.Release(bytes) }, err
+}
+
+// borrowNow is borrow without the wait.
+func (a allowance) borrowNow(bytes int64) (giveBack func(), ok bool) {
+	bytes = a.charge(bytes)
+	return func() { a.free.Release(bytes) }, bytes == 0 || a.free.TryAcquire(bytes)
+}
+
+// returnMemory hands the system back what jobs have freed, until ctx ends. An idle
+// process would otherwise keep it for many minutes.
+func (c *Coordinator) returnMemory(ctx context.Context) {
+	const worthwhile = 32 << 20
+	var most jobs.Memory // since the last return
+	repeat(ctx, time.Second, func() {
+		var now jobs.Memory
+		c.node.Read(func(m *jobs.Machine) { now = m.Memory() })
+		most = jobs.Memory{Kept: max(most.Kept, now.Kept), Stages: max(most.Stages, now.Stages), Checkpoints: max(most.Checkpoints, now.Checkpoints)}
+		if max(most.Kept-now.Kept, most.Stages-now.Stages, most.Checkpoints-now.Checkpoints) >= worthwhile {
+			most = now
+			debug.FreeOSMemory()
+		}
+	})
 }

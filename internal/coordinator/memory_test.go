@@ -36,11 +36,7 @@ func (r *rig) waitsForMemory(id string) bool {
 
 func (r *rig) awaitRoom(id string) {
 	r.t.Helper()
-	for deadline := time.Now().Add(time.Minute); r.waitsForMemory(id); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			r.t.Fatalf("job %s still waits for memory", id)
-		}
-	}
+	r.watchUntil(id, func(job *qanatv1.Job) bool { return !job.GetWaitingForMemory() })
 }
 
 func TestStagesWaitForRoomInTurn(t *testing.T) {
@@ -55,6 +51,7 @@ func TestStagesWaitForRoomInTurn(t *testing.T) {
 			t.Fatalf("job %d waits = %t", i, waits)
 		}
 	}
+	r.watchUntil(ids[1], func(job *qanatv1.Job) bool { return job.GetWaitingForMemory() && job.GetRevision() > 1 })
 	_, err := r.CancelJob(t.Context(), &qanatv1.CancelJobRequest{JobId: ids[0]})
 	check(t, err)
 	r.awaitRoom(ids[1])

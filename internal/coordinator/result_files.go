@@ -52,6 +52,31 @@ func (p *press) awaitTurn(ctx context.Context, tenant string) (done func(), err 
 	return func() { turns.Release(1) }, nil
 }
 
+// print makes a call, and holds room for its output until giveBack. If there is
+// none, it waits outside the box, which others need, and then calls again.
+func (p *press) print(ctx context.Context, box *sandbox.Box, call sandbox.Message) (output sandbox.Message, giveBack func(), err error) {
+	var size int64
+	noRoom, giveBack := errors.New("no room"), func() {}
+	output, err = box.Call(ctx, call, func(outputSize int64) error {
+		size = outputSize
+		borrowed, ok := p.sending.borrowNow(size)
+		if !ok {
+			return noRoom
+		}
+		giveBack = borrowed
+		return nil
+	})
+	if !errors.Is(err, noRoom) {
+		return output, giveBack, err
+	}
+	borrowed, err := p.sending.borrow(ctx, size)
+	if err != nil {
+		return output, giveBack, err
+	}
+	output, err = box.Call(ctx, call, nil)
+	return output, borrowed, err
+}
+
 func (s *jobService) ListResultFiles(ctx context.Context, request *qanatv1.ListResultFilesRequest) (*qanatv1.ListResultFilesResponse, error) {
 	response := &qanatv1.ListResultFilesResponse{}
 	return response, s.render(ctx, request.GetJobId(), listCall, func(list sandbox.Message) error { return proto.Unmarshal(list.Body, response) })
@@ -97,15 +122,8 @@ func (s *jobService) render(ctx context.Context, jobID, call string, use func(sa
 	if err != nil {
 		return err
 	}
-	giveBack := func() {}
-	defer func() { giveBack() }()
-	output, err := s.c.sandboxes.renders.Call(ctx, sandbox.Message{Label: call, Body: encoded}, func(size int64) error {
-		borrowed, err := s.press.sending.borrow(ctx, size)
-		if err == nil {
-			giveBack = borrowed
-		}
-		return err
-	})
+	output, giveBack, err := s.press.print(ctx, s.c.sandboxes.renders, sandbox.Message{Label: call, Body: encoded})
+	defer giveBack()
 	if m := s.c.memory(); errors.Is(err, sandbox.ErrExhausted) {
 		return status.Errorf(codes.ResourceExhausted, "the result of job %q is too large to render here, where %s; "+
 			"fetch it with qanat result, which renders it on your machine", jobID, m.allows(m.render()))

@@ -80,6 +80,7 @@ func (s *scheduler) admit(t *ticket, need int64) bool {
 	}
 	t.line, t.place = &s.room.waiting, s.room.waiting.PushBack(t)
 	t.queue.waitsForRoom = t
+	go t.queue.clock.announce(t.queue.clock.read()) // which raises the revision, for watchers
 	s.log.Info("a job waits for memory", "job", t.task.JobID, "task", describe(t.task), "needs", sizeText(need))
 	return false
 }
@@ -131,6 +132,7 @@ func (s *scheduler) admitWaiting() {
 		if e = e.Next(); s.findRoom(t, passing) {
 			t.stopWaiting()
 			s.requeue(t)
+			go t.queue.clock.announce(t.queue.clock.read())
 		} else if t.task.Kind == qanatv1.TaskKind_TASK_KIND_PLAN {
 			passing = true
 		}

@@ -61,8 +61,7 @@ func simulate(t *testing.T, scenario func(*simulation)) {
 		ctx, cancel := context.WithCancel(t.Context())
 		s := &simulation{t: t, ctx: ctx, machine: jobs.New(), shapes: map[string]shape{}, work: map[string]time.Duration{}}
 		s.scheduler = newScheduler(s, DefaultMemory, 2*time.Second, slog.New(slog.DiscardHandler), newWorkMetrics(nil, nil))
-		chores := &term{ctx: ctx}
-		s.running.Go(func() { chores.repeat(250*time.Millisecond, s.scheduler.sweep) })
+		s.running.Go(func() { repeat(ctx, 250*time.Millisecond, s.scheduler.sweep) })
 		defer func() {
 			cancel()
 			s.running.Wait()

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"log/slog"
 	"net"
-	"sync"
-	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -18,44 +16,9 @@ import (
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/coordinator"
 	"github.com/qanat-project/qanat/internal/leader"
+	"github.com/qanat-project/qanat/internal/traffic/traffictest"
 	"github.com/qanat-project/qanat/internal/worker"
 )
-
-// link carries 2 Mbit/s each way. Like a socket's buffers, it takes in megabytes
-// at once, and all that is sent later waits behind them.
-type link struct {
-	cut     atomic.Bool
-	pumping sync.WaitGroup
-}
-
-func (l *link) through(far net.Conn) net.Conn {
-	near, middle := net.Pipe()
-	l.pump(middle, far)
-	l.pump(far, middle)
-	return near
-}
-
-func (l *link) pump(from, to net.Conn) {
-	packets := make(chan []byte, 1024)
-	l.pumping.Go(func() {
-		defer close(packets)
-		for {
-			packet := make([]byte, 8<<10)
-			n, err := from.Read(packet)
-			if packets <- packet[:n]; err != nil {
-				return
-			}
-		}
-	})
-	l.pumping.Go(func() {
-		defer to.Close()
-		for packet := range packets {
-			if time.Sleep(time.Duration(len(packet)) * time.Second / 250_000); !l.cut.Load() {
-				_, _ = to.Write(packet) // The other pump sees a closed end.
-			}
-		}
-	})
-}
 
 // bulky is a job whose islands each have 1 MB of state.
 type bulky struct{ synthetic }
@@ -79,7 +42,7 @@ func TestAJobAdvancesOverASlowLink(t *testing.T) {
 			Advertise: "leader:1", Fingerprint: fingerprint, Logger: log, Check: func(*qanatv1.JobSpec) error { return nil },
 		})
 		check(t, err)
-		listener, slow := bufconn.Listen(1<<16), &link{}
+		listener, slow := bufconn.Listen(1<<16), &traffictest.Link{}
 		go func() { _ = c.Serve(listener) }()
 		dial := func(carry func(net.Conn) net.Conn) grpc.DialOption {
 			return grpc.WithContextDialer(func(ctx context.Context, _ string) (net.Conn, error) {
@@ -91,7 +54,7 @@ func TestAJobAdvancesOverASlowLink(t *testing.T) {
 			})
 		}
 		w, err := worker.New(worker.Config{
-			Servers: []string{"leader:1"}, DialOptions: []grpc.DialOption{dial(slow.through)}, Slots: 1, Logger: log, Fingerprint: fingerprint,
+			Servers: []string{"leader:1"}, DialOptions: []grpc.DialOption{dial(slow.Through)}, Slots: 1, Logger: log, Fingerprint: fingerprint,
 			Open: func(spec *qanatv1.JobSpec) (worker.Job, error) { return bulky{synthetic{spec: spec}}, nil },
 		})
 		check(t, err)
@@ -103,7 +66,7 @@ func TestAJobAdvancesOverASlowLink(t *testing.T) {
 			stop()
 			time.Sleep(time.Minute)
 			check(t, errors.Join(conn.Close(), c.Close()))
-			slow.pumping.Wait()
+			slow.Wait()
 			time.Sleep(time.Minute)
 		}()
 		workers := func() []*qanatv1.ConnectedWorker {
@@ -129,7 +92,7 @@ func TestAJobAdvancesOverASlowLink(t *testing.T) {
 
 		r.submit(newSpec("", 0))
 		time.Sleep(30 * time.Second)
-		slow.cut.Store(true)
+		slow.Cut()
 		if time.Sleep(5100 * time.Millisecond); len(workers()) > 0 || w.Ready() == nil {
 			t.Error("a link that was cut in mid-message went unnoticed")
 		}

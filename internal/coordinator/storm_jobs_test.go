@@ -24,7 +24,8 @@ type stormJob struct {
 	specBytes  int
 	stages     []*qanatv1.StagePlan
 
-	seen *qanatv1.Job // when it was last checked; nil until it is first in the state
+	reports []transitReport // all that were ever sent
+	seen    *qanatv1.Job    // when it was last checked; nil until it is first in the state
 }
 
 func (s *storm) submit() bool {

@@ -65,6 +65,7 @@ func faults() []move {
 		{5, "lost report", (*storm).loseReport},
 		{12, "late report", (*storm).delayReport},
 		{14, "repeated report", func(s *storm) bool { return s.deliver(true) }},
+		{14, "stale report", (*storm).deliverStale},
 		{3, "repeated submit", (*storm).resubmit},
 		{4, "stuck task", (*storm).stickTask},
 		{5, "worker killed", (*storm).killWorker},

@@ -62,7 +62,9 @@ func (s *storm) runTask() bool {
 	task := jobs.TaskOf(l.GetTask())
 	// Like a real worker, it drops a task whose job has moved on.
 	if earlier, err := s.machine().Stages(task); err == nil {
-		s.transit = append(s.transit, transitReport{report: s.job(task.JobID).perform(task, earlier, l.GetInput()), leaseID: l.GetId(), from: w})
+		j := s.job(task.JobID)
+		r := transitReport{report: j.perform(task, earlier, l.GetInput()), leaseID: l.GetId(), from: w}
+		s.transit, j.reports = append(s.transit, r), append(j.reports, r)
 	}
 	return true
 }
@@ -92,6 +94,28 @@ func (s *storm) deliver(repeat bool) bool {
 		return true
 	}
 	return false
+}
+
+// deliverStale repeats, just when it could do most harm, a report that differs from
+// a wanted one only in its generation or its stage.
+func (s *storm) deliverStale() bool {
+	var stale []transitReport
+	for _, j := range s.jobs {
+		demand, _ := s.machine().Demand(jobs.Change{JobID: j.id, Search: jobs.AllSearches})
+		for _, wanted := range demand.Tasks {
+			for _, r := range j.reports {
+				id := r.report.GetTask()
+				if id.GetKind() == wanted.Kind && int(id.GetSearch()) == wanted.Search && int(id.GetIsland()) == wanted.Island && int(id.GetEpoch()) == wanted.Epoch {
+					stale = append(stale, r)
+				}
+			}
+		}
+	}
+	r, ok := pick(s, stale)
+	if ok {
+		go s.term.scheduler.report(r.report, r.leaseID) //nolint:errcheck // As in deliver.
+	}
+	return ok
 }
 
 func (s *storm) someTime() time.Time {

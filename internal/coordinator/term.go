@@ -45,10 +45,10 @@ func (c *Coordinator) beginTerm(ctx context.Context) (*term, error) {
 		t.end()
 		return nil, err
 	}
-	go t.repeat(heartbeat/4, t.pursueUpgrade)
-	go t.repeat(heartbeat/4, t.scheduler.sweep)
+	go repeat(t.ctx, heartbeat/4, t.pursueUpgrade)
+	go repeat(t.ctx, heartbeat/4, t.scheduler.sweep)
 	if retention := c.cfg.Retention; retention > 0 {
-		go t.repeat(min(retention/4, longestExpiryInterval), func() { t.expire(time.Now().Add(-retention)) })
+		go repeat(t.ctx, min(retention/4, longestExpiryInterval), func() { t.expire(time.Now().Add(-retention)) })
 	}
 	return t, nil
 }
@@ -91,11 +91,11 @@ func (t *term) unended() (ids []string) {
 	return ids
 }
 
-// repeat does a chore until the term ends.
-func (t *term) repeat(interval time.Duration, chore func()) {
+// repeat does a chore until ctx ends.
+func repeat(ctx context.Context, interval time.Duration, chore func()) {
 	for {
 		select {
-		case <-t.ctx.Done():
+		case <-ctx.Done():
 			return
 		case <-time.After(max(interval, time.Millisecond)):
 			chore()

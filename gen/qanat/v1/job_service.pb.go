@@ -119,7 +119,7 @@ type Job struct {
 	// Whether it was begun by another engine, and so started again from its spec.
 	Restarted bool `protobuf:"varint,13,opt,name=restarted,proto3" json:"restarted,omitempty"`
 	// Whether its next stage, or its result, waits for room in the coordinators'
-	// memory. The revision does not rise when this changes.
+	// memory.
 	WaitingForMemory bool `protobuf:"varint,14,opt,name=waiting_for_memory,json=waitingForMemory,proto3" json:"waiting_for_memory,omitempty"`
 	unknownFields    protoimpl.UnknownFields
 	sizeCache        protoimpl.SizeCache

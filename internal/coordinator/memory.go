@@ -33,7 +33,7 @@ func (m memory) keptSubmits() int64 { return m.kept() / 4 * 3 }
 
 // check is for each of the two processes that check specs, and render for the
 // one that renders results.
-func (m memory) check() int64  { return int64(m) / 20 }
+func (m memory) check() int64  { return max(int64(m)/20, 32<<20) }
 func (m memory) render() int64 { return int64(m) / 8 }
 
 // downloads is for rendered files on their way.

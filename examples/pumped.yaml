@@ -68,13 +68,17 @@ network_sizing:
     surge_allowance_m: 15
   taper: true
 
-  pump:
-    efficiency: 0.68
-    fixed_cost: 7000
-    cost_per_kw: 290
-    # Each shift gets just the head that it needs. Without this, all get the highest.
-    variable_speed: true
+  sources:
+    - node: RIVER
+      pump:
+        efficiency: 0.68
+        fixed_cost: 7000
+        cost_per_kw: 290
+        # Each shift gets just the head that it needs. With false, all get the highest.
+        variable_speed: true
+  economics:
     tariff_per_kwh: 0.14
-    hours_per_year: 2400
+    # A year's water is that of so many days like the one above.
+    days_per_year: 120
     life_years: 20
     discount_rate: 0.07

@@ -18,13 +18,19 @@ const (
 	thoroughEffort = 20_000
 )
 
+// coldSolveWork is what a part costs in a loading when loops with split lines are solved, which is from cold.
+const coldSolveWork = 600
+
 // Start goes to a design made from a random tree, and a timetable planned afresh.
 func (w *walker) Start(r *solvers.Rand) int64 {
 	p, e := w.problem, w.design
 	plan := p.first.regime.Plan.Clone()
 	plan.Turns = p.balancedTurns(p.first.regime)
-	for _, source := range p.genome.sources {
-		plan.Roles[source] = pipework.Role(r.IntN(1 + int(p.scheme.LastRole(p.scheme.Sources[source]))))
+	// Most schemes are best with every source apart, as they are in the first plan.
+	if len(p.genome.sources) > 0 && r.Chance(0.5) {
+		for _, source := range p.genome.sources {
+			plan.Roles[source] = pipework.Role(r.IntN(1 + int(p.scheme.LastRole(p.scheme.Sources[source]))))
+		}
 	}
 	clear(plan.Shut)
 	w.trees.work += e.replan(plan)
@@ -176,7 +182,9 @@ func (w *walker) sizeWithFeedback(q *sizingRequest) {
 	for round := range mostRounds {
 		w.size(q)
 		w.buildChords(q)
-		w.trees.work += w.problem.effort / 2
+		if w.trees.work += w.problem.effort / 2; e.splits > 0 {
+			w.trees.work += coldSolveWork * int64(len(w.problem.costs)*len(w.loadings))
+		}
 		if math.IsInf(w.solve(0).Violation, 1) || round >= rounds-1 && (!q.split || e.operation.WorstLack == 0) {
 			return
 		}

@@ -39,18 +39,18 @@ func (n *Node) reduce(heads []float64) {
 	}
 }
 
-func whole(option int) tree.Mix { return tree.Mix{Freer: option, Lossier: option} }
+func whole(option int) tree.Mix { return tree.Mix{LowLoss: option, HighLoss: option} }
 
 func (n *Node) loss(m tree.Mix, loading int) float64 {
-	return between(n.Options[m.Freer].Loss[loading], n.Options[m.Lossier].Loss[loading], m.Share)
+	return between(n.Options[m.LowLoss].Loss[loading], n.Options[m.HighLoss].Loss[loading], m.Share)
 }
 
 func (n *Node) cost(m tree.Mix) float64 {
-	return between(n.Options[m.Freer].Cost, n.Options[m.Lossier].Cost, m.Share)
+	return between(n.Options[m.LowLoss].Cost, n.Options[m.HighLoss].Cost, m.Share)
 }
 
 func (n *Node) widths(m tree.Mix) (narrowest, widest float64) {
-	a, b := n.Options[m.Freer].Width, n.Options[m.Lossier].Width
+	a, b := n.Options[m.LowLoss].Width, n.Options[m.HighLoss].Width
 	return min(a, b), max(a, b)
 }
 
@@ -62,9 +62,9 @@ func (n *Node) mix(a, b int, share float64) tree.Mix {
 	case share >= 1:
 		return whole(b)
 	case n.Options[a].totalLoss() > n.Options[b].totalLoss():
-		return tree.Mix{Freer: b, Lossier: a, Share: 1 - share}
+		return tree.Mix{LowLoss: b, HighLoss: a, Share: 1 - share}
 	}
-	return tree.Mix{Freer: a, Lossier: b, Share: share}
+	return tree.Mix{LowLoss: a, HighLoss: b, Share: share}
 }
 
 func (o *Option) totalLoss() (sum float64) {
@@ -100,7 +100,7 @@ func (p *Problem) rating(mixes []tree.Mix) float64 {
 	rating := math.Inf(1)
 	for i, mix := range mixes {
 		if node := &p.Nodes[i]; node.Parent >= 0 {
-			rating = min(rating, node.Options[mix.Freer].MaxLift, node.Options[mix.Lossier].MaxLift)
+			rating = min(rating, node.Options[mix.LowLoss].MaxLift, node.Options[mix.HighLoss].MaxLift)
 		}
 	}
 	return rating
@@ -191,13 +191,13 @@ func (p *Problem) eased(mixes []tree.Mix, by float64) []tree.Mix {
 		}
 		node, spread, widest := &p.Nodes[i], 0.0, 0.0
 		for s, lift := range lifts {
-			more := node.Options[mix.Lossier].Loss[s] - node.Options[mix.Freer].Loss[s]
+			more := node.Options[mix.HighLoss].Loss[s] - node.Options[mix.LowLoss].Loss[s]
 			if widest = max(widest, math.Abs(more)); lift > highest-tree.Tolerance {
 				spread += more
 			}
 		}
 		if spread != 0 {
-			mixes[i] = node.mix(mix.Freer, mix.Lossier, mix.Share-math.Copysign(by/widest, spread))
+			mixes[i] = node.mix(mix.LowLoss, mix.HighLoss, mix.Share-math.Copysign(by/widest, spread))
 		}
 	}
 	return mixes

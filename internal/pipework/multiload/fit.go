@@ -191,7 +191,7 @@ func (f *fitter) nearest(pipe int) (best tree.Mix) {
 	options, least := f.Nodes[pipe].Options, math.Inf(1)
 	for k := range options {
 		miss := f.window.miss(&options[k])
-		if f.suits(pipe, k) && (miss < least || miss == least && options[k].Cost < options[best.Freer].Cost) {
+		if f.suits(pipe, k) && (miss < least || miss == least && options[k].Cost < options[best.LowLoss].Cost) {
 			best, least = whole(k), miss
 		}
 	}

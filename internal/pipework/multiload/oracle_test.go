@@ -24,12 +24,12 @@ func costOf(p *multiload.Problem, mixes []tree.Mix) (cost float64) {
 		if heads[i] = slices.Clone(node.MinHead); node.Parent < 0 {
 			continue
 		}
-		share, a, b := mixes[i].Share, node.Options[mixes[i].Freer], node.Options[mixes[i].Lossier]
-		if share < 0 || share >= 1 || (share == 0) != (mixes[i].Freer == mixes[i].Lossier) || share > 0 && !p.Split {
+		share, a, b := mixes[i].Share, node.Options[mixes[i].LowLoss], node.Options[mixes[i].HighLoss]
+		if share < 0 || share >= 1 || (share == 0) != (mixes[i].LowLoss == mixes[i].HighLoss) || share > 0 && !p.Split {
 			return math.Inf(1)
 		}
 		if feeder := p.Nodes[node.Parent]; node.Tapers && feeder.Parent >= 0 {
-			if m := mixes[node.Parent]; max(a.Width, b.Width) > min(feeder.Options[m.Freer].Width, feeder.Options[m.Lossier].Width) {
+			if m := mixes[node.Parent]; max(a.Width, b.Width) > min(feeder.Options[m.LowLoss].Width, feeder.Options[m.HighLoss].Width) {
 				return math.Inf(1)
 			}
 		}
@@ -51,7 +51,7 @@ func costOf(p *multiload.Problem, mixes []tree.Mix) (cost float64) {
 			head := node.MinHead[s] + lift
 			if node.Parent >= 0 {
 				m := mixes[i]
-				head = heads[node.Parent][s] - (1-m.Share)*node.Options[m.Freer].Loss[s] - m.Share*node.Options[m.Lossier].Loss[s]
+				head = heads[node.Parent][s] - (1-m.Share)*node.Options[m.LowLoss].Loss[s] - m.Share*node.Options[m.HighLoss].Loss[s]
 			}
 			if node.Ceiling != nil {
 				head = min(head, node.Ceiling[s])
@@ -72,7 +72,7 @@ func bruteForce(p *multiload.Problem, mixes []tree.Mix) float64 {
 	}
 	least := math.Inf(1)
 	for k := range max(len(p.Nodes[len(mixes)].Options), 1) {
-		least = min(least, bruteForce(p, append(mixes, tree.Mix{Freer: k, Lossier: k})))
+		least = min(least, bruteForce(p, append(mixes, tree.Mix{LowLoss: k, HighLoss: k})))
 	}
 	return least
 }

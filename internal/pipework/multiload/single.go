@@ -114,7 +114,7 @@ func (o *oneLoading) design(ctx context.Context, lift float64, effort int64) (fl
 func (o *oneLoading) ownOptions(mixes []tree.Mix) []tree.Mix {
 	for i, indices := range o.indices {
 		if len(indices) > 0 {
-			mixes[i].Freer, mixes[i].Lossier = indices[mixes[i].Freer], indices[mixes[i].Lossier]
+			mixes[i].LowLoss, mixes[i].HighLoss = indices[mixes[i].LowLoss], indices[mixes[i].HighLoss]
 		}
 	}
 	return mixes

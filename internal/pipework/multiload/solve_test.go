@@ -42,7 +42,7 @@ func bears(p *multiload.Problem, d multiload.Design) float64 {
 	lift := math.Inf(1)
 	for i, node := range p.Nodes {
 		if node.Parent >= 0 {
-			lift = min(lift, node.Options[d.Mixes[i].Freer].MaxLift, node.Options[d.Mixes[i].Lossier].MaxLift)
+			lift = min(lift, node.Options[d.Mixes[i].LowLoss].MaxLift, node.Options[d.Mixes[i].HighLoss].MaxLift)
 		}
 	}
 	return lift

@@ -306,7 +306,7 @@ func (z *zone) build(mixes []tree.Mix) {
 		}
 		indexes, options := z.indexes[i], z.tree.Nodes[i].Options
 		if mixes != nil {
-			z.sizer.design.build(part, mix{first: indexes[mixes[i].Freer], second: indexes[mixes[i].Lossier], share: mixes[i].Share})
+			z.sizer.design.build(part, mix{first: indexes[mixes[i].LowLoss], second: indexes[mixes[i].HighLoss], share: mixes[i].Share})
 			continue
 		}
 		best := 0

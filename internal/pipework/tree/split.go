@@ -3,10 +3,10 @@ package tree
 import "slices"
 
 // Mix is a pipe built of two options. Share is the part of its length that
-// takes Lossier; a whole pipe has the same option twice and no share.
+// takes HighLoss; a whole pipe has the same option twice and no share.
 type Mix struct {
-	Freer, Lossier int
-	Share          float64
+	LowLoss, HighLoss int
+	Share             float64
 }
 
 // Split finds the least cost when a pipe may be split between two options, and
@@ -81,9 +81,9 @@ func (s *Sizer) Mixes(t Tree) []Mix {
 	for i, node := range t {
 		if state := &s.nodes[i]; node.Parent >= 0 {
 			option := state.hull[state.edge].index
-			mixes[i] = Mix{Freer: option, Lossier: option}
+			mixes[i] = Mix{LowLoss: option, HighLoss: option}
 			if state.share > 0 && state.hull[state.edge+1].index != option {
-				mixes[i].Lossier, mixes[i].Share = state.hull[state.edge+1].index, state.share
+				mixes[i].HighLoss, mixes[i].Share = state.hull[state.edge+1].index, state.share
 			}
 		}
 	}

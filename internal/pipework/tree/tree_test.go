@@ -76,7 +76,7 @@ func checkedCost(t *testing.T, nodes tree.Tree, mixes []tree.Mix) (cost float64)
 	heads := []float64{nodes[0].MinHead}
 	for i, node := range nodes[1:] {
 		mix := mixes[i+1]
-		a, b := node.Options[mix.Freer], node.Options[mix.Lossier]
+		a, b := node.Options[mix.LowLoss], node.Options[mix.HighLoss]
 		head := reduced(node, heads[node.Parent]-a.Loss-mix.Share*(b.Loss-a.Loss))
 		if head < node.MinHead-tree.Tolerance || head > node.MaxHead+tree.Tolerance {
 			t.Fatalf("node %d has head %v, outside %v to %v", i+1, head, node.MinHead, node.MaxHead)
@@ -95,7 +95,7 @@ func whole(t *testing.T, s *tree.Sizer, nodes tree.Tree, effort int64) tree.Desi
 	if design.Options != nil {
 		mixes := make([]tree.Mix, len(nodes))
 		for i, option := range design.Options {
-			mixes[i].Freer = option
+			mixes[i].LowLoss = option
 		}
 		if cost := checkedCost(t, nodes, mixes); cost != design.Cost {
 			t.Fatalf("the design costs %v, not %v", cost, design.Cost)

@@ -113,7 +113,7 @@ func (t Tree) neededHeads(options []int) []float64 {
 func (s *Sizer) roundedDown(t Tree) []int {
 	options := make([]int, len(t))
 	for i, mix := range s.Mixes(t) {
-		options[i] = mix.Freer
+		options[i] = mix.LowLoss
 	}
 	return options
 }

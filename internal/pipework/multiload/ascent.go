@@ -80,6 +80,8 @@ func (s *search) stepWork() int64 { return s.optionPass() + 6*s.nodePass() }
 // the cost. It returns the best bound that it met.
 func (a *ascent) climb(steps int, tolerance float64) float64 {
 	best, last := math.Inf(-1), math.Inf(-1)
+	leastLifts := a.dual.sub.leastLifts()
+	a.work += a.nodePass()
 	for s, lift := range a.dual.lifts {
 		a.dual.lifts[s] = min(lift, a.dual.sub.liftLimit)
 	}
@@ -98,7 +100,7 @@ func (a *ascent) climb(steps int, tolerance float64) float64 {
 		a.mean.blend(weight, &a.dual.prices)
 		blend(a.meanLosses.cells, weight, a.losses.cells)
 		a.eliminate(smoothing)
-		a.moveLifts(length)
+		a.moveLifts(length, leastLifts)
 		a.movePrices(length)
 	}
 	a.dual.prices.copy(&a.mean)
@@ -236,7 +238,8 @@ func (a *ascent) setCompliance(pipe int, smoothing, leastScale float64) {
 }
 
 // moveLifts changes the lifts so that, after the step, a metre of each is worth what it costs.
-func (a *ascent) moveLifts(length float64) {
+// The linear model fails near the least lift that any design needs, so a lift goes at most halfway to it.
+func (a *ascent) moveLifts(length float64, leastLifts []float64) {
 	if a.Pump == nil {
 		return
 	}
@@ -248,6 +251,7 @@ func (a *ascent) moveLifts(length float64) {
 		worth[s] = a.dual.pipes.at(0)[s] + float64(length*a.pipes.drive.at(0)[s]) + float64(falloff[s]*lift)
 	}
 	for s, lift := range a.Pump.balance(worth, falloff, a.dual.sub.liftLimit) {
+		lift = max(lift, min(between(a.dual.lifts[s], leastLifts[s], 0.5), a.dual.sub.liftLimit))
 		a.rise.at(0)[s], a.dual.lifts[s] = lift-a.dual.lifts[s], lift
 	}
 }

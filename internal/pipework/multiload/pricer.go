@@ -113,7 +113,8 @@ func (m *pricing) design(ctx context.Context, lift float64, effort int64) (float
 			break
 		}
 	}
-	if m.best.Cost < before || m.best.Mixes == nil {
+	// The prices of a problem that has no design grow without end, and are no start for the next.
+	if m.best.Cost < before {
 		m.pricer.kept.copy(&m.dual.prices)
 		m.pricer.keptLevel = lift
 	}

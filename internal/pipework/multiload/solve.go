@@ -10,8 +10,7 @@ const mostToBranch = 1500
 
 // Solve finds the cheapest design that it can with about so much effort, and
 // returns the work that it did. Both are in units of about 5 ns. However small
-// the effort, it makes a first design, which with six loadings takes about 400
-// units an option. It fails only if ctx ends.
+// the effort, it makes a first design. It fails only if ctx ends.
 func Solve(ctx context.Context, p *Problem, effort int64) (d Design, work int64, err error) {
 	s := newSearch(p)
 	err = s.solve(ctx, min(effort, mostEffort))

@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// noFlow, in m³/s, is as good as none.
+const noFlow = 1e-8
+
 // State is a design's steady state in one loading.
 type State struct {
 	Heads []float64 // by node
@@ -88,6 +91,10 @@ func (o *Operation) Run(options []int, solve Solver) error {
 	for i, source := range r.Scheme.Sources {
 		if o.recordDuties(i); source.Station != nil {
 			o.Stations[i] = source.Station.Price(o.Duties[i], r.Scheme.Economics)
+		}
+		// Nobody builds a pump only to hold a pressure, while other sources give all the water.
+		if station := o.Stations[i]; station.Head > 0 && station.Flow < noFlow && Peak(r.drawn.Row(i)) > 0 {
+			o.Violation++
 		}
 	}
 	return nil

@@ -79,7 +79,8 @@ func (m *Mains) Assess(ctx context.Context, scheme *pipework.Scheme, d *pipework
 // check works out how the sources run, and then solves each loading from its file.
 func (a *Assessment) check(ctx context.Context) (err error) {
 	if a.regime.Scheme.Managed() {
-		if a.Operation, err = a.regime.Operate(a.design); err != nil {
+		// The stations keep the search's safety, or a second solve of the loops could find them a hair short.
+		if a.Operation, err = a.regime.WithSafety().Operate(a.design); err != nil {
 			return err
 		}
 		a.reportStations()

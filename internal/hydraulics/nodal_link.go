@@ -125,7 +125,10 @@ func (l *linkState) drive(from, to float64) (drive, slope float64) {
 // linearise takes the tangent of the present branch, given the heads at the ends.
 func (l *linkState) linearise(from, to float64) {
 	drive, slope := l.drive(from, to)
-	if l.bound != free {
+	switch {
+	case l.sealed:
+		slope = math.Inf(1)
+	case l.bound != free:
 		slope = closedResistance
 	}
 	conductance := 1 / slope

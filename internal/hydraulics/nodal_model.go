@@ -58,6 +58,8 @@ type regime struct {
 	holds     end     // the end whose head it regulates
 	heldHead  float64
 	throttled bool // whether it is a valve whose setting applies at any flow
+	// sealed is set if it is closed, and nothing need seep through it to give its ends a head.
+	sealed bool
 }
 
 type end uint8
@@ -179,6 +181,10 @@ func (m *NodalModel) compileLinks() error {
 		Operation
 	}
 	n, known := m.network, map[setting]int32{}
+	cutOff := make([]bool, len(n.Nodes))
+	for _, node := range n.Unreached(func(link int) bool { return n.Joint(link).Passage != Closed }) {
+		cutOff[node] = true
+	}
 	regimeOf := func(link int, op Operation) (int32, error) {
 		if i, ok := known[setting{link, op}]; ok {
 			return i, nil
@@ -187,6 +193,7 @@ func (m *NodalModel) compileLinks() error {
 		if err != nil {
 			return 0, fmt.Errorf("%s: %w", n.linkName(link), err)
 		}
+		r.sealed = op.Passage == Closed && !cutOff[n.Joint(link).From] && !cutOff[n.Joint(link).To]
 		known[setting{link, op}] = int32(len(m.regimes))
 		m.regimes = append(m.regimes, r)
 		return int32(len(m.regimes) - 1), nil

@@ -113,6 +113,13 @@ func (r *Regime) Solve(pipes [][]Segment, loading int, raised []float64, state *
 	for i, source := range r.Scheme.Sources {
 		n.Nodes[source.Node].Head += raised[i]
 	}
+	// In a branched network a sustaining valve's setting is a limit, which the stations are yet to meet.
+	n.Valves = slices.Clone(n.Valves)
+	for i := range n.Valves {
+		if valve := &n.Valves[i]; r.Branched && valve.Kind == hydraulics.PressureSustaining {
+			valve.WideOpen = true
+		}
+	}
 	kept := len(n.Pipes)
 	for pipe, segments := range pipes {
 		r.lay(n, pipe, segments)
@@ -149,7 +156,9 @@ func (r *Regime) lay(n *hydraulics.Network, pipe int, segments []Segment) {
 		for k, segment := range segments {
 			part := whole
 			if part.Length, part.MinorLoss = segment.Length, whole.MinorLoss*(segment.Length/whole.Length); laid == pipe {
-				part.Section = segment.Section
+				if part.Section = segment.Section; segment.Diameter == 0 {
+					part.Passage = hydraulics.Closed
+				}
 			}
 			if k < len(segments)-1 {
 				part.To = firstJoint + k

@@ -215,10 +215,26 @@ func (r *Regime) limitHeads() {
 			r.maxHeads[node] = math.Inf(1)
 		}
 	}
+	if r.Branched && len(s.Network.Valves) > 0 {
+		r.keepValvesOpen()
+	}
 	r.Omitted = slices.Clone(r.Plan.Shut)
 	for pipe, p := range s.Network.Pipes {
 		if zone := r.Zone[p.From]; zone >= 0 && unused[zone] {
 			r.Omitted[pipe] = true
+		}
+	}
+}
+
+// keepValvesOpen makes the setting of each pressure-sustaining valve a least head.
+// In a branched network such a valve could throttle only by starving what it feeds.
+func (r *Regime) keepValvesOpen() {
+	s, intakes := r.Scheme, r.Intakes(r.Forest)
+	for _, node := range r.Forest.Fed() {
+		link, heads := r.Forest.Feeder[node], r.idleHeads.Row(r.Forest.Parent[node])
+		for i := 0; i < len(heads) && link >= len(s.Network.Pipes) && r.Forest.Links[link].To == node; i++ {
+			floor := s.Loadings[i].Network.DeviceAt(link, intakes.Row(node)[i]).Floor
+			heads[i] = max(heads[i], floor+pressureSafety)
 		}
 	}
 }

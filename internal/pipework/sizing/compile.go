@@ -81,9 +81,7 @@ func (c *compiledPlan) effort(loading int) int64 {
 type passage struct {
 	loss     float64
 	speeding float64 // the violation of the limits on flow
-	// ceiling holds the node's head down, and floor is the least head before the
-	// link. They are infinite but for a valve.
-	ceiling, floor float64
+	ceiling  float64 // holds the node's head down; infinite but for a valve
 }
 
 // through returns the passage of an intake, in one loading, through a link that is built of an option.
@@ -91,11 +89,11 @@ func (p *Problem) through(link, option, node, loading int, intake float64) passa
 	l, n := &p.graph.Links[link], p.scheme.Loadings[loading].Network
 	sign := l.Towards(node)
 	flow := float64(sign * intake)
-	pass := passage{ceiling: math.Inf(1), floor: math.Inf(-1)}
+	pass := passage{ceiling: math.Inf(1)}
 	if link >= p.pipes() {
 		effect := n.DeviceAt(link, flow)
 		if pass.loss = float64(sign * effect.Loss); sign > 0 {
-			pass.ceiling, pass.floor = effect.Ceiling, effect.Floor
+			pass.ceiling = effect.Ceiling
 		}
 		return pass
 	}

@@ -206,9 +206,8 @@ func (e *evaluator) walkTree(loading int, raised []float64, state *pipework.Stat
 			second := p.through(link, m.second, node, loading, intake)
 			pass.loss, pass.speeding = pass.loss+float64(m.share*(second.loss-pass.loss)), max(pass.speeding, second.speeding)
 		}
-		inlet := state.Heads[f.Parent[node]]
-		state.Heads[node], state.Flows[link] = min(inlet-pass.loss, pass.ceiling), float64(f.Links[link].Towards(node)*intake)
-		state.Speeding += pass.speeding + max(0, pass.floor-inlet-pipework.HeadRounding)
+		state.Heads[node], state.Flows[link] = min(state.Heads[f.Parent[node]]-pass.loss, pass.ceiling), float64(f.Links[link].Towards(node)*intake)
+		state.Speeding += pass.speeding
 	}
 }
 

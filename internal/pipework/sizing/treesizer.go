@@ -67,12 +67,11 @@ func newTreeSizer(e *evaluator) *treeSizer {
 
 // menu is the options of a link that can carry some flows to one of its ends.
 type menu struct {
-	node    int
-	intakes []float64 // by loading of the request
-	indexes []int     // of each option, among the link's own
-	losses  []float64 // by option and loading
-	// ceilings and floors are a valve's, by loading.
-	ceilings, floors []float64
+	node     int
+	intakes  []float64 // by loading of the request
+	indexes  []int     // of each option, among the link's own
+	losses   []float64 // by option and loading
+	ceilings []float64 // a valve's, by loading
 	// speeding is the violation of the widest option, if even that is too fast.
 	speeding float64
 	single   []tree.Option // the options in the first loading
@@ -81,7 +80,7 @@ type menu struct {
 // fill lists the options that can carry the menu's intakes. If none can, it lists the widest.
 func (m *menu) fill(p *Problem, link int, loadings []int, velocity float64) {
 	costs := p.linkCosts(link)
-	m.indexes, m.losses, m.single, m.ceilings, m.floors = m.indexes[:0], m.losses[:0], m.single[:0], nil, nil
+	m.indexes, m.losses, m.single, m.ceilings = m.indexes[:0], m.losses[:0], m.single[:0], nil
 	for option, cost := range costs {
 		begin, area := len(m.losses), p.option(link, option).Area()
 		fits := velocity == 0 || area == 0 || math.Abs(pipework.Peak(m.intakes)) <= velocity*area
@@ -91,7 +90,7 @@ func (m *menu) fill(p *Problem, link int, loadings []int, velocity float64) {
 			m.speeding += pass.speeding
 			fits = fits && pass.speeding == 0 && math.Abs(pass.loss) < absurdLoss
 			if m.losses = append(m.losses, min(max(pass.loss, -absurdLoss), absurdLoss)); link >= p.pipes() {
-				m.ceilings, m.floors = append(m.ceilings, pass.ceiling), append(m.floors, pass.floor)
+				m.ceilings = append(m.ceilings, pass.ceiling)
 			}
 		}
 		if fits || len(m.indexes) == 0 && option == len(costs)-1 {

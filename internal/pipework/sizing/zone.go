@@ -118,11 +118,6 @@ func (z *zone) addLink(node int) {
 	if slices.ContainsFunc(m.ceilings, func(head float64) bool { return !math.IsInf(head, 1) }) {
 		next.Ceiling = m.ceilings
 	}
-	if above := &z.tree.Nodes[next.Parent]; above.Parent >= 0 {
-		for i, floor := range m.floors {
-			above.MinHead[i] = max(above.MinHead[i], floor)
-		}
-	}
 	for i, option := range m.indexes {
 		next.Options = append(next.Options, multiload.Option{
 			Loss: m.losses[i*len(q.loadings):][:len(q.loadings)], Cost: m.single[i].Cost, Width: p.width(link, option), MaxLift: z.maxLift(link, option),

@@ -18,11 +18,31 @@ const (
 	thoroughEffort = 20_000
 )
 
+// mostStartParts bounds the further tries of a start times the parts, so that a large scheme gets none.
+const mostStartParts = 1000
+
 // coldSolveWork is what a part costs in a loading when loops with split lines are solved, which is from cold.
 const coldSolveWork = 600
 
 // Start goes to a design made from a random tree, and a timetable planned afresh.
+// Which sources to use matters more than all else, so several choices are tried.
 func (w *walker) Start(r *solvers.Rand) int64 {
+	p, e := w.problem, w.design
+	evaluations := w.startOnce(r)
+	if len(p.genome.shuttable) == 0 {
+		return evaluations
+	}
+	for range min(2*len(p.scheme.Sources), mostStartParts/len(p.costs)) {
+		before, score := e.snapshot(), w.score
+		if evaluations += w.startOnce(r); !w.score.Beats(score) {
+			e.restore(before)
+			evaluations += w.arrive()
+		}
+	}
+	return evaluations
+}
+
+func (w *walker) startOnce(r *solvers.Rand) int64 {
 	p, e := w.problem, w.design
 	plan := p.first.regime.Plan.Clone()
 	plan.Turns = p.balancedTurns(p.first.regime)
@@ -34,10 +54,21 @@ func (w *walker) Start(r *solvers.Rand) int64 {
 	}
 	clear(plan.Shut)
 	w.trees.work += e.replan(plan)
-	f := p.graph.Span(e.plan.regime.Forest.Roots, nil, func(before float64, link int) float64 {
-		return before + float64(p.graph.Links[link].Length*r.Between(0.5, 1.5))
+	// A source is left idle by making its links seem very long.
+	roots, detours := e.plan.regime.Forest.Roots, make([]float64, len(p.graph.Links))
+	for _, root := range roots {
+		if len(p.genome.shuttable) > 0 && r.Chance(0.4) {
+			for _, link := range p.graph.LinksAt[root] {
+				detours[link] = 1e7
+			}
+		}
+	}
+	f := p.graph.Span(roots, nil, func(before float64, link int) float64 {
+		return before + detours[link] + float64(p.graph.Links[link].Length*r.Between(0.5, 1.5))
 	})
-	w.reroute(r, f, r.LogBetween(3, 30), p.moves.scales.Move)
+	if len(p.genome.shuttable) == 0 || r.Chance(0.6) {
+		w.reroute(r, f, r.LogBetween(3, 30), p.moves.scales.Move)
+	}
 	evaluations := w.sizeAfresh(r, f, e.plan.regime.Plan)
 	if len(p.genome.outlets) > 0 {
 		plan = e.plan.regime.Plan.Clone()

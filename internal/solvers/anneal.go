@@ -22,6 +22,8 @@ type Scales struct {
 	// LeapChance, if not zero, is the chance that a child leaps, for a landscape
 	// with genes that only leaps can change.
 	LeapChance float64
+	// Setup is the further evaluations that scoring a candidate counts for, if it is not a walker's.
+	Setup int64
 }
 
 // Walker stands on one candidate and moves to nearby ones. Methods that return

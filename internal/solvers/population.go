@@ -38,7 +38,9 @@ func (r *Run) evaluate(genes []float64, rival Score) Score {
 	if r.evaluator == nil {
 		r.evaluator = r.problem.NewEvaluator()
 	}
-	r.Evaluations++
+	if r.Evaluations++; r.landscape != nil {
+		r.Evaluations += r.landscape.Scales().Setup
+	}
 	return r.evaluator.Evaluate(genes, rival)
 }
 

@@ -65,6 +65,15 @@ func (c *compiledPlan) newSolvers() (solvers []flowSolver) {
 	return solvers
 }
 
+// compileWork returns what it takes to make a plan and its solvers.
+func (p *Problem) compileWork(c *compiledPlan) int64 {
+	work := 3000 + len(p.costs)*(100+10*len(p.scheme.Loadings))
+	for _, options := range p.sections {
+		work += (len(c.loops) + len(c.nodal)) * 60 * (4 + len(options))
+	}
+	return int64(work)
+}
+
 // effort is roughly the nanoseconds that solving a move takes in one loading.
 func (c *compiledPlan) effort(loading int) int64 {
 	s := c.regime.Scheme

@@ -58,11 +58,7 @@ func (e *evaluator) replan(plan pipework.Plan) (work int64) {
 	// What could keep a plan from compiling lies in the network, and kept the first from it too.
 	compiled, _ := p.compile(p.scheme.NewRegime(p.graph, plan).WithSafety())
 	e.adopt(compiled)
-	work = 3000 + int64(len(p.costs)*(100+10*len(p.scheme.Loadings)))
-	for _, options := range p.sections {
-		work += int64(len(e.solvers) * 60 * (4 + len(options)))
-	}
-	return work
+	return p.compileWork(compiled)
 }
 
 // build gives a part a mix.

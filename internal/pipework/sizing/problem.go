@@ -82,6 +82,9 @@ func New(s *pipework.Scheme) (p *Problem, err error) {
 	for _, loading := range p.likely {
 		p.effort += p.first.effort(loading)
 	}
+	if p.replans {
+		p.moves.scales.Setup = p.evaluations(p.compileWork(p.first))
+	}
 	return p, nil
 }
 

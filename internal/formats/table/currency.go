@@ -8,6 +8,9 @@ import (
 	"golang.org/x/text/currency"
 )
 
+var currencyWords = strings.Fields(`euro euros dollar dollars pound pounds peso pesos real reais rand rupee rupees yuan yen
+	us au nz ca r rs rp rm rmb le tl kr ksh sh dh dhs dt da sr fr sfr cfa fcfa zł zl kc kč lei birr 元 円 руб грн ج جنيه`)
+
 // isCurrency knows the codes of ISO 4217, and what price lists write in their
 // stead. As many are also ordinary words, it is asked only of prices.
 func isCurrency(word string) bool {
@@ -15,8 +18,7 @@ func isCurrency(word string) bool {
 	if _, err := currency.ParseISO(word); err == nil && word != "all" && word != "top" {
 		return true
 	}
-	return slices.Contains(strings.Fields(`euro euros dollar dollars pound pounds peso pesos real reais rand rupee rupees yuan yen
-		us au nz ca r rs rp rm rmb le tl kr ksh sh dh dhs dt da sr fr sfr cfa fcfa zł zl kc kč lei birr 元 円 руб грн ج جنيه`), word)
+	return slices.Contains(currencyWords, word)
 }
 
 // cutCurrency parts a price from the sign or the name of a currency on either side of it.

@@ -44,13 +44,15 @@ type designRule struct {
 // treeSizer is the adapter from a forest to the exact methods. It gives the
 // design that they find to an evaluator.
 type treeSizer struct {
-	problem  *Problem
-	design   *evaluator
-	menus    []menu // by link
-	envelope tree.Tree
-	sizer    tree.Sizer
-	place    []int // by node, its index in the tree last made
-	minHeads pipework.Grid
+	problem *Problem
+	design  *evaluator
+	// These are by link, and are kept to be filled again: for the envelope, and for a zone.
+	menus, offers []menu
+	unpruned      []multiload.Option
+	envelope      tree.Tree
+	sizer         tree.Sizer
+	place         []int // by node, its index in the tree last made
+	minHeads      pipework.Grid
 	// pricers keep, by source, the prices of the last sizing of the forest pricedFeeders.
 	pricers       []multiload.Pricer
 	pricedFeeders []int
@@ -60,7 +62,8 @@ type treeSizer struct {
 func newTreeSizer(e *evaluator) *treeSizer {
 	p := e.problem
 	return &treeSizer{
-		problem: p, design: e, menus: make([]menu, len(p.graph.Links)), place: make([]int, len(p.graph.LinksAt)),
+		problem: p, design: e, menus: make([]menu, len(p.graph.Links)), offers: make([]menu, len(p.graph.Links)),
+		place:    make([]int, len(p.graph.LinksAt)),
 		minHeads: p.scheme.NewGrid(len(p.graph.LinksAt)), pricers: make([]multiload.Pricer, len(p.scheme.Sources)),
 	}
 }
@@ -69,6 +72,7 @@ func newTreeSizer(e *evaluator) *treeSizer {
 type menu struct {
 	node     int
 	intakes  []float64 // by loading of the request
+	velocity float64   // the rule's
 	indexes  []int     // of each option, among the link's own
 	losses   []float64 // by option and loading
 	ceilings []float64 // a valve's, by loading
@@ -77,8 +81,13 @@ type menu struct {
 	single   []tree.Option // the options in the first loading
 }
 
-// fill lists the options that can carry the menu's intakes. If none can, it lists the widest.
-func (m *menu) fill(p *Problem, link int, loadings []int, velocity float64) {
+// fill lists the options that can carry some intakes to a node. If none can, it
+// lists the widest. Most changes of plan leave most links' flows as they were.
+func (m *menu) fill(p *Problem, link, node int, loadings []int, intakes []float64, velocity float64) {
+	if m.node == node && m.velocity == velocity && slices.Equal(m.intakes, intakes) {
+		return
+	}
+	m.node, m.velocity, m.intakes = node, velocity, append(m.intakes[:0], intakes...)
 	costs := p.linkCosts(link)
 	m.indexes, m.losses, m.single, m.ceilings = m.indexes[:0], m.losses[:0], m.single[:0], nil
 	for option, cost := range costs {
@@ -188,10 +197,7 @@ func (t *treeSizer) makeEnvelope(q *sizingRequest) (violation float64) {
 			continue
 		}
 		m := &t.menus[link]
-		if len(m.intakes) != 1 || m.node != node || m.intakes[0] != intake {
-			m.node, m.intakes = node, append(m.intakes[:0], intake)
-			m.fill(p, link, q.loadings[:1], 0)
-		}
+		m.fill(p, link, node, q.loadings[:1], []float64{intake}, 0)
 		violation += m.speeding
 		t.envelope = append(t.envelope, tree.Node{Parent: t.place[f.Parent[node]], MinHead: minHead, MaxHead: q.regime.MaxHead(node), Options: m.single})
 	}

@@ -106,12 +106,12 @@ func (z *zone) maxLift(link, option int) float64 {
 func (z *zone) addLink(node int) {
 	t, q := z.sizer, z.request
 	p, link := t.problem, q.forest.Feeder[node]
-	m := menu{node: node, intakes: z.byLoading(func(loading int) float64 { return q.intakes.Row(node)[loading] })}
-	m.fill(p, link, q.loadings, q.rule.velocity)
+	m := &t.offers[link]
+	m.fill(p, link, node, q.loadings, z.byLoading(func(loading int) float64 { return q.intakes.Row(node)[loading] }), q.rule.velocity)
 	t.work += int64(3 * len(p.linkCosts(link)) * len(q.loadings))
 	z.eased = z.eased || m.speeding > 0
 	next := multiload.Node{
-		Parent: t.place[q.forest.Parent[node]], Tapers: p.scheme.Tapers(q.forest, node),
+		Parent: t.place[q.forest.Parent[node]], Tapers: p.scheme.Tapers(q.forest, node), Options: t.unpruned[:0],
 		MinHead: z.byLoading(func(loading int) float64 { return t.minHeads.Row(node)[loading] + q.margin }),
 		MaxHead: z.byLoading(func(loading int) float64 { return min(q.regime.MaxHead(node), z.reach(node, loading)) }),
 	}
@@ -123,6 +123,7 @@ func (z *zone) addLink(node int) {
 			Loss: m.losses[i*len(q.loadings):][:len(q.loadings)], Cost: m.single[i].Cost, Width: p.width(link, option), MaxLift: z.maxLift(link, option),
 		})
 	}
+	t.unpruned = next.Options
 	indexes := z.prune(&next, m.indexes, q.forest.Links[link].Length)
 	if link >= p.pipes() {
 		link = -1
@@ -166,11 +167,12 @@ func (z *zone) prune(node *multiload.Node, indexes []int, length float64) (kept 
 		return lessIsBetter && z.request.effort > 0 && options[a].Cost <= options[b].Cost && options[a].MaxLift >= options[b].MaxLift && losses[a] <= losses[b]
 	}
 	strongest := slices.MaxFunc(options, func(a, b multiload.Option) int { return cmp.Compare(a.MaxLift, b.MaxLift) }).MaxLift
-	node.Options = nil
+	node.Options, kept = make([]multiload.Option, 0, len(options)/2), make([]int, 0, len(options)/2)
 	for i, o := range options {
 		needless := o.MaxLift < 0 && strongest >= 0
-		for other := 0; other < len(options) && !needless; other++ {
-			needless = other != i && replaces(other, i) && (other < i || !replaces(i, other))
+		for k := 1; k < len(options) && !needless; k++ {
+			other := (i + len(options) - k) % len(options) // a replacement is most likely just before it
+			needless = replaces(other, i) && (other < i || !replaces(i, other))
 		}
 		if !needless {
 			o.MaxLift = max(o.MaxLift, 0)

@@ -75,8 +75,8 @@ func readCatches(spec *qanatv1.CatchCans, files kind.Files) (*catches, error) {
 	}
 	c := &catches{across: spec.GetCanSpacingM(), along: spec.GetRowSpacingM()}
 	named := slices.ContainsFunc(files, func(f *kind.File) bool { return f.Name == spec.GetGrid() && len(f.Namings) > 0 })
-	if named || isList(spec.GetGrid(), data) {
-		return c, c.readList(spec, files)
+	if tried := tryAsList(spec.GetGrid(), data); named || isList(tried) {
+		return c, c.readList(spec, files, tried)
 	}
 	return c, c.readGrid(spec.GetGrid(), data)
 }
@@ -131,23 +131,29 @@ func listColumns(spare bool) (x, y, catch table.Column, form table.Form) {
 	return x, y, catch, table.Form{Columns: []table.Column{x, y, catch}, Translate: translate, Printed: true}
 }
 
+// tryAsList returns the columns of a list that a file has.
+func tryAsList(name string, data []byte) *table.Table {
+	_, _, _, form := listColumns(true)
+	t, _ := table.File{Name: name, Content: data}.Read(form) // whichever reader follows will meet the same fault
+	return cmp.Or(t, &table.Table{})
+}
+
 // isList knows a table with a can in each row by its headings: two coordinates, or one column of catches and little else.
-func isList(name string, data []byte) bool {
+func isList(t *table.Table) bool {
 	const mostOthers = 4 // more, and x and y are just the letters of a grid's columns
-	x, y, catch, form := listColumns(true)
-	t, err := table.File{Name: name, Content: data}.Read(form)
-	switch {
-	case err != nil:
-		return false
-	case t.Has(x) && t.Has(y):
+	x, y, catch, _ := listColumns(true)
+	if t.Has(x) && t.Has(y) {
 		return len(t.Unused) <= mostOthers
 	}
 	isOther := func(heading string) bool { return namesCatch(heading) || strings.ContainsAny(heading, "0123456789") }
 	return t.Has(catch) && len(t.Unused) <= 1 && !slices.ContainsFunc(t.Unused, isOther) && len(t.Rows) > 0 && t.Rows[0].Text(catch) != ""
 }
 
-func (c *catches) readList(spec *qanatv1.CatchCans, files kind.Files) error {
+func (c *catches) readList(spec *qanatv1.CatchCans, files kind.Files, tried *table.Table) error {
 	x, y, catch, form := listColumns(false)
+	for i, column := range []table.Column{x, y} {
+		form.Columns[i].Required = tried.Has(column)
+	}
 	t, err := files.TableOf(spec.GetGrid(), form)
 	switch {
 	case err != nil:

@@ -139,9 +139,9 @@ func listRows(fields []string) [][]string {
 
 // newPump returns the fields that EPANET 2 has for a pump in EPANET 1's form, and adds its curve.
 func (m *mender) newPump(rec record, fields []string) []string {
-	ends, figures := fields[:toField+1:toField+1], fields[toField+1:]
+	ends, figures := fields[:toField+1], fields[toField+1:]
 	meaning := "its power"
-	row := append(ends, "POWER", figures[0])
+	drive := []string{"POWER", figures[0]}
 	if len(figures) > 1 {
 		id := m.freshWithin(fields[0], "_curve", safeIDBytes)
 		points := [][]string{{id, figures[1], figures[0]}}
@@ -152,10 +152,10 @@ func (m *mender) newPump(rec record, fields []string) []string {
 		for _, point := range points {
 			m.editor.add("CURVES", point...)
 		}
-		row = append(ends, "HEAD", id)
+		drive = []string{"HEAD", id}
 	}
 	m.note(rec, "pump %q is in the form of EPANET 1, so its figures are read as %s; a design has the form that EPANET 2.3 needs", rec.id(), meaning)
-	return row
+	return slices.Concat(ends, drive)
 }
 
 // noteRefusals tells of what EPANET refuses and only the user can mend.

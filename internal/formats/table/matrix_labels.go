@@ -128,7 +128,7 @@ func matrixColumn(rows []MatrixRow, j int) []float64 {
 // isList reports whether a narrow matrix has two columns of coordinates side by
 // side: each with a few evenly spaced values, and no pair of them twice.
 func isList(rows []MatrixRow) bool {
-	const fewestRows, widest = 6, 6
+	const fewestRows, widest = 4, 6
 	width := len(rows[0].Values)
 	for j := 0; j+2 < width && width <= widest && len(rows) >= fewestRows; j++ {
 		pairs, cells := map[[2]float64]bool{}, 1
@@ -143,7 +143,7 @@ func isList(rows []MatrixRow) bool {
 				cells = 0
 			}
 		}
-		if len(pairs) == len(rows) && cells > 0 && 2*cells <= 3*len(rows) {
+		if len(pairs) == len(rows) && cells > 0 && cells <= len(rows)+(len(rows)-fewestRows)/2 { // a few cans may be left out
 			return true
 		}
 	}

@@ -88,14 +88,17 @@ func (c columns) settleDiameters(t *table.Table, entries []entry) (notes []strin
 		return nil
 	}
 	sizes := slices.DeleteFunc(slices.Clone(entries), func(e entry) bool { return e.diameter == 0 })
-	standard, telling, walled := true, false, true
+	standard, telling, walled := 0, false, true
 	for _, e := range sizes {
 		if e.outside > e.diameter || e.nominal > e.diameter {
 			return nil
 		}
 		isStandard, tells := isOutsideSize(e.diameter)
 		wall, _ := e.wallFor(e.diameter)
-		standard, telling, walled = standard && isStandard, telling || tells || isPlastic(e.traits().material), walled && wall > 0
+		if isStandard {
+			standard++
+		}
+		telling, walled = telling || tells || isPlastic(e.traits().material), walled && wall > 0
 	}
 	unexplained := func(e entry) bool {
 		standard, _ := isOutsideSize(math.Round(float64((e.diameter+e.wall+e.wall)*10)) / 10)
@@ -104,16 +107,16 @@ func (c columns) settleDiameters(t *table.Table, entries []entry) (notes []strin
 	const remedy = "head the column bore_mm or outside_mm to settle it"
 	switch documented := heading == c.diameter.Name; {
 	case documented && slices.ContainsFunc(sizes, entry.repeatsNominal): // which checkBore refuses
-	case standard && telling && walled:
+	case standard == len(sizes) && telling && walled:
 		for i := range entries {
 			if e := &entries[i]; e.diameter > 0 {
 				e.outside, e.diameter, e.hasDiameter = e.diameter, 0, false
 			}
 		}
 		return []string{t.Header.Notef("every value under %q is a standard outside size, so it is read as the outside diameter; %s", heading, remedy)}
-	case standard && telling:
-		return []string{t.Header.Notef("every value under %q is a standard outside size, but is taken for the bore; "+
-			"if these are outside diameters, the pipes will be too narrow: add wall_mm or sdr, or %s", heading, remedy)}
+	case 3*standard >= 2*len(sizes) && telling:
+		return []string{t.Header.Notef("%d of %d values under %q are standard outside sizes, but are taken for bores; "+
+			"if they are outside diameters, the pipes will be too narrow: %s", standard, len(sizes), heading, remedy)}
 	case !documented && slices.ContainsFunc(sizes, unexplained):
 		return []string{t.Header.Notef("%q is taken for the bore, though the list gives a wall; if it is the outside diameter, the pipes will be too narrow: %s", heading, remedy)}
 	}

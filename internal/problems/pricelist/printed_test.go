@@ -30,6 +30,8 @@ func TestListsAsMakersPrintThem(t *testing.T) {
 		"name,Diameter (mm),Thickness (mm),Price (EUR/m)\nPE 63,63,5.8,7\nPE 90,90,8.2,11": "PE 63 51.4 0 7|PE 90 73.6 0 11!read as the outside diameter",
 		"diameter_mm,sdr,cost_per_m\n90,11,7":                                              "90 73.6 0 7!read as the outside diameter",
 		"Diameter (mm),cost_per_m\n50,5\n63,7":                                             " 50 0 5| 63 0 7!the pipes will be too narrow",
+		"Diameter (mm),SDR,cost_per_m\n90,11,5\n100,11,6\n110,11,7":                        " 90 0 5| 100 0 6| 110 0 7!2 of 3 values",
+		"Nominal size (in),OD (mm),Wall (mm),cost_per_m\n2-1/2,73,3.5,7":                   "73 66 0 7",
 		"Diameter (mm),Wall (mm),cost_per_m\n118,6,7":                                      " 118 0 7!though the list gives a wall",
 
 		"OD (mm),cost_per_m\n90,7":                                 "!1.csv:2: the outside diameter of 90 mm is not the bore",

@@ -51,7 +51,7 @@ func newColumns(formula hydraulics.Formula) columns {
 		cost:        table.Column{Name: "cost_per_m", Required: true, Numeric: true, Holds: "a price"},
 		name:        table.Column{Name: "name"},
 		material:    table.Column{Name: "material"},
-		nominal:     table.Column{Name: "nominal_mm", Numeric: true, Holds: "a nominal size in mm", Aliases: []string{"dn", "dn_mm"}},
+		nominal:     table.Column{Name: "nominal_mm", Numeric: true, Spare: true, Holds: "a nominal size in mm", Aliases: []string{"dn", "dn_mm"}},
 		class: table.Column{
 			Name: "pressure_class_bar", Numeric: true, Holds: "a pressure class in bar", Aliases: []string{"pn", "pn_bar", "class_bar", "pressure_bar"},
 			Hints: []string{"pressure", "class", "rating", "max_pressure", "working_pressure"},

@@ -64,10 +64,10 @@ func ReadLayings(spec *qanatv1.NetworkSource, files kind.Files, field string, fi
 	for _, row := range t.Rows {
 		i, ok := file.PipeIndex(row.Text(id))
 		if !ok {
-			return nil, nil, row.Place.Errorf("pipe %q is not in %s; correct the id or delete the row", row.Text(id), file.Name)
+			return nil, nil, row.Errorf("pipe %q is not in %s; correct the id or delete the row", row.Text(id), file.Name)
 		}
 		if first, given := givenAt[i]; given {
-			return nil, nil, row.Place.Errorf("pipe %q is also at %v; keep one of the rows", row.Text(id), first)
+			return nil, nil, row.Errorf("pipe %q is also at %v; keep one of the rows", row.Text(id), first)
 		}
 		givenAt[i] = row.Place
 		if err := layings[i].set(row.Optional(factor), row.Optional(extra), row.Place); err != nil {

@@ -20,6 +20,8 @@ type Kind uint8
 // The kinds, each with the unit of its figures.
 const (
 	SourceFlow  Kind = iota // m³/s
+	Backflow                // m³/s that a source with a station gives
+	Delivery                // m above its own head at which a source that tops up must give its water
 	Supply                  // m³/s that a junction which is cut off should have
 	MinPressure             // m
 	MaxPressure             // m
@@ -128,8 +130,8 @@ func atMost(kind Kind, id string, limit, value float64, loading string) Check {
 	return Check{kind, id, limit, value, limit - value, loading}
 }
 
-// Add checks a loading.
-func (c *Checker) Add(s *State) {
+// Add checks one of the scheme's loadings.
+func (c *Checker) Add(s *State, loading int) {
 	n, scheme, inflows := s.Network, c.regime.Scheme, s.Inflows()
 	for i, node := range n.Nodes {
 		if check, limited := s.supplyOf(i); limited {
@@ -143,8 +145,8 @@ func (c *Checker) Add(s *State) {
 		if _, most := s.Limits(i); !math.IsInf(most, 1) {
 			c.add(atMost(MaxPressure, node.ID, most, s.Pressure(i), s.Name))
 		}
-		if at, is := slices.BinarySearch(c.regime.Forest.Sources, origin); is && scheme.Sources[at].Limited() {
-			c.add(atMost(SourceFlow, node.ID, scheme.Sources[at].MaxFlow, -inflows[i], s.Name))
+		if at, is := slices.BinarySearch(c.regime.Forest.Sources, origin); is {
+			c.addSource(at, loading, -inflows[i], node.Head)
 		}
 	}
 	for i, pipe := range n.Pipes {
@@ -158,6 +160,25 @@ func (c *Checker) Add(s *State) {
 		if most := scheme.Limits.MaxGradient; most > 0 {
 			c.add(atMost(MaxGradient, pipe.ID, most, n.Gradient(pipe.Section, flow), s.Name))
 		}
+	}
+}
+
+// addSource checks that a source can give a flow at a head. A file holds it at that
+// head as if it could, so nothing else would show that it cannot.
+func (c *Checker) addSource(i, loading int, flow, head float64) {
+	s := c.regime.Scheme
+	source, name, mostHead := s.Sources[i], s.Loadings[loading].Name, 0.0
+	id := s.Network.Nodes[source.Node].ID
+	if source.Limited() {
+		c.add(atMost(SourceFlow, id, source.MaxFlow, flow, name))
+	}
+	if source.Station != nil {
+		if mostHead = source.Station.MaxHead; flow < -Tolerance {
+			c.add(Check{Backflow, id, 0, flow, flow, name})
+		}
+	}
+	if check := atMost(Delivery, id, mostHead, head-s.Level(i, loading), name); c.regime.Plan.Roles[i] == pipework.TopsUp && flow > Tolerance && check.Missed() {
+		c.add(check)
 	}
 }
 

@@ -96,7 +96,7 @@ func (a *Assessment) check(ctx context.Context) (err error) {
 		if err := cmp.Or(ctx.Err(), inLoading(l.Name, err)); err != nil {
 			return err
 		}
-		checker.Add(&s.State)
+		checker.Add(&s.State, loading)
 		s.show(a.Result, loading == 0)
 		if a.keep(s, shown) {
 			shown = s
@@ -173,7 +173,7 @@ func (a *Assessment) report(checker *verify.Checker) {
 		if check.Missed() {
 			r.Misses = append(r.Misses, limitCheck(check))
 		}
-		if check.Kind != verify.Supply && (i == 0 || check.Kind != checks[i-1].Kind) {
+		if (check.Kind == verify.SourceFlow || check.Kind > verify.Supply) && (i == 0 || check.Kind != checks[i-1].Kind) {
 			r.Margins = append(r.Margins, limitCheck(check))
 		}
 		if r.CriticalNode == "" && (check.Kind == verify.Supply || check.Kind == verify.MinPressure) {
@@ -196,6 +196,8 @@ func limitCheck(c verify.Check) *qanatv1.LimitCheck {
 		scale float64
 	}{
 		verify.SourceFlow:  {qanatv1.LimitKind_LIMIT_KIND_SOURCE_FLOW, 1 / litre},
+		verify.Backflow:    {qanatv1.LimitKind_LIMIT_KIND_SOURCE_FLOW, 1 / litre},
+		verify.Delivery:    {qanatv1.LimitKind_LIMIT_KIND_MAX_PRESSURE, 1},
 		verify.Supply:      {qanatv1.LimitKind_LIMIT_KIND_SUPPLY, 1 / litre},
 		verify.MinPressure: {qanatv1.LimitKind_LIMIT_KIND_MIN_PRESSURE, 1},
 		verify.MaxPressure: {qanatv1.LimitKind_LIMIT_KIND_MAX_PRESSURE, 1},
@@ -204,7 +206,13 @@ func limitCheck(c verify.Check) *qanatv1.LimitCheck {
 		verify.Class:       {qanatv1.LimitKind_LIMIT_KIND_PRESSURE_CLASS, 1},
 		verify.Taper:       {qanatv1.LimitKind_LIMIT_KIND_TAPER, 1},
 	}[c.Kind]
-	return &qanatv1.LimitCheck{Kind: form.kind, Id: c.ID, Limit: c.Limit * form.scale, Value: c.Value * form.scale, Margin: c.Margin * form.scale, Loading: c.Loading}
+	advice := map[verify.Kind]string{
+		verify.Backflow: "water would run back through its pumps",
+		verify.Delivery: "it tops up another source, and cannot give its water against so high a head",
+	}[c.Kind]
+	return &qanatv1.LimitCheck{
+		Kind: form.kind, Id: c.ID, Limit: c.Limit * form.scale, Value: c.Value * form.scale, Margin: c.Margin * form.scale, Loading: c.Loading, Advice: advice,
+	}
 }
 
 // adviseOnReach says of each miss that no pipe could mend what would.

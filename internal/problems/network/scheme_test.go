@@ -206,7 +206,7 @@ func TestBadScheme(t *testing.T) {
 		`irrigation.outlets[1]: junction "B" draws water, but has no`:  {keys: twoShifts + "limits: {nodes: [{node: A, min_pressure_m: 9}]}"},
 		`net.inp:5: junction "B" has a demand, but closed`:             {keys: twoShifts, job: job{inp: strings.Replace(line, "20 7", "20", 1) + "[STATUS]\n 2 Closed"}},
 		"the job has both irrigation and on_demand":                    {keys: twoShifts + onDemand + "}"},
-		`net.inp:9: pipe "1" closes a loop|close or delete`:           {keys: onDemand + "}", job: loop},
+		`net.inp:9: pipe "1" closes a loop|close or delete`:            {keys: onDemand + "}", job: loop},
 		`table.csv:2: the hydrant at "A" gives 1 L/s, but its 4 ha`:    {keys: onDemand + ", hydrant_table: table.csv}", table: "node,flow_lps\nA,1"},
 		`on_demand.hydrants[0]: the hydrant at "A" has no flow`:        {keys: onDemand + ", hydrants: [{node: A}]}"},
 		`net.inp:9: pipe "1" must bear 110 m|add a stronger class`:     {job: high},

@@ -1,0 +1,62 @@
+package network
+
+import (
+	"strings"
+	"testing"
+
+	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/pipework"
+	"github.com/qanat-project/qanat/internal/problems/kind"
+)
+
+const (
+	// twoSources is a line from HIGH through A, B and C to LOW. B draws nothing.
+	twoSources = "[OPTIONS]\n Units LPS\n[JUNCTIONS]\n A 0 10\n B 0 0\n C 0 10\n[RESERVOIRS]\n HIGH 50\n LOW 10\n" +
+		"[PIPES]\n 1 HIGH A 300 150 150\n 2 A B 300 150 150\n 3 B C 300 150 150\n 4 LOW C 100 150 150\n"
+	checkFile = "given_design: {from_file: true, check_only: true}\n"
+	energy    = "economics: {tariff_per_kwh: 0.1, days_per_year: 100, life_years: 10}\n"
+)
+
+func sourcesJob(t *testing.T, network, keys string) (*qanatv1.NetworkSizing, kind.Files) {
+	t.Helper()
+	if !strings.Contains(keys, "limits") {
+		keys += "limits: {min_pressure_m: 20}\n"
+	}
+	return parse(t, "network: {inp: net.inp}\ncatalog: sizes.csv\n"+keys), kind.FilesOf([]*qanatv1.File{
+		{Name: "net.inp", Content: []byte(network)},
+		{Name: "sizes.csv", Content: []byte("diameter_mm,cost_per_m,pressure_class_bar\n150,10,6\n140,15,10\n")},
+	})
+}
+
+// assessUnder checks the file's own pipes under a plan.
+func assessUnder(t *testing.T, network, keys string, plan pipework.Plan) *Assessment {
+	t.Helper()
+	m, err := ReadSizing(sourcesJob(t, network, checkFile+keys))
+	if err != nil {
+		t.Fatal(err)
+	}
+	a, err := m.Assess(t.Context(), &m.Scheme, &pipework.Design{Plan: plan, Pipes: m.Given})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return a
+}
+
+func TestASourceGivesOnlyWhatItsHeadAllows(t *testing.T) {
+	topsUp, inflow := pipework.Plan{Roles: []pipework.Role{pipework.Apart, pipework.TopsUp}}, strings.Replace(twoSources, "C 0 10", "C 0 -10", 1)
+	for _, c := range []struct {
+		network, source string
+		plan            pipework.Plan
+		miss            string
+	}{
+		{twoSources, "max_flow_lps: 5", topsUp, "so high a head"},
+		{twoSources, "max_flow_lps: 5, pump: {efficiency: 0.7, max_head_m: 30}", topsUp, "so high a head"},
+		{twoSources, "max_flow_lps: 5, pump: {efficiency: 0.7, max_head_m: 45}", topsUp, ""},
+		{inflow, "pump: {efficiency: 0.7}", pipework.Plan{}, "run back"},
+	} {
+		misses := kind.DescribeMisses(assessUnder(t, c.network, energy+"sources: [{node: LOW, "+c.source+"}]\n", c.plan).Misses())
+		if got := strings.Join(misses, "; "); !strings.Contains(got, c.miss) || c.miss == "" && got != "" {
+			t.Errorf("with %s the misses are %q, want %q", c.source, got, c.miss)
+		}
+	}
+}

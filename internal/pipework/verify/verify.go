@@ -114,8 +114,8 @@ type place struct {
 // NewChecker begins to check a design, given the greatest head of each source's station.
 func NewChecker(r *pipework.Regime, d *pipework.Design, pumpHead func(source int) float64) *Checker {
 	shut := slices.Clone(r.Plan.Shut)
-	for pipe, segments := range d.Pipes {
-		shut[pipe] = shut[pipe] || len(segments) == 1 && segments[0].Diameter == 0 && r.Forest.Links[pipe].Twin < 0
+	for pipe := range d.Pipes {
+		shut[pipe] = shut[pipe] || d.LeavesGap(r.Forest.Graph, pipe)
 	}
 	return &Checker{regime: r, design: d, highest: r.Scheme.RestingHeads(r.Forest.Graph, shut, pumpHead), tightest: map[place]Check{}}
 }

@@ -53,7 +53,8 @@ func (c *checker) baseline(d *pipework.Design, costs *qanatv1.DistrictCosts) *qa
 // with those of another design. It returns whichever suits them better.
 func (s *secondStage) assessGiven(ctx context.Context, other *pipework.Design) (best *pipework.Design, assessed *network.Assessment, err error) {
 	mains, least := s.district.mains, solvers.Worst()
-	for _, d := range []*pipework.Design{mains.GivenDesign(s.problem.Conventional(other.Plan)), mains.GivenDesign(other.Plan, other.Options)} {
+	plan, options := s.problem.Conventional(other.Plan)
+	for _, d := range []*pipework.Design{mains.GivenDesign(s.scheme, plan, options), mains.GivenDesign(s.scheme, other.Plan, other.Options)} {
 		a, err := mains.Assess(ctx, s.scheme, d)
 		if err != nil {
 			return nil, nil, err

@@ -74,7 +74,7 @@ func (s *sizingModel) Finish(ctx context.Context, stages []kind.Winners) (*qanat
 	if m.Given == nil || m.CheckOnly() {
 		return result, nil
 	}
-	given, err := m.Assess(ctx, &m.Scheme, m.GivenDesign(design.Plan, nil))
+	given, err := m.Assess(ctx, &m.Scheme, m.GivenDesign(&m.Scheme, design.Plan, nil))
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +89,7 @@ func (s *sizingModel) Finish(ctx context.Context, stages []kind.Winners) (*qanat
 // winner returns the design to deliver.
 func (s *sizingModel) winner(stages []kind.Winners) (d *pipework.Design, winner kind.Winner, err error) {
 	if s.mains.CheckOnly() {
-		return s.mains.GivenDesign(pipework.Plan{}, nil), winner, nil
+		return s.mains.GivenDesign(&s.mains.Scheme, pipework.Plan{}, nil), winner, nil
 	}
 	problem, err := s.problem()
 	switch {

@@ -179,13 +179,10 @@ func exampleSize(options []pipework.Option, e givenPipe) string {
 	return fmt.Sprintf("%s mm or %q", figure(o.Size.DiameterMM), o.Size.Name)
 }
 
-// GivenDesign returns the job's given design, run by a plan. A pipe that it does
-// not build is a place to part two sources' zones.
-func (m *Mains) GivenDesign(plan pipework.Plan, options []int) *pipework.Design {
-	d := &pipework.Design{Plan: plan.Clone(), Pipes: m.Given, Options: options, PumpHead: m.spec.GetGivenDesign().PumpHeadM}
-	d.Shut = make([]bool, len(m.Given))
-	for pipe, segments := range m.Given {
-		d.Shut[pipe] = len(segments) == 1 && segments[0].Diameter == 0 && m.Graph.Links[pipe].Twin < 0
-	}
+// GivenDesign returns the job's given design for the mains' scheme, which may have
+// been given outlets. It has a plan's turns, and the roles and zones that suit it best.
+func (m *Mains) GivenDesign(scheme *pipework.Scheme, plan pipework.Plan, options []int) *pipework.Design {
+	d := &pipework.Design{Plan: plan, Pipes: m.Given, Options: options, PumpHead: m.spec.GetGivenDesign().PumpHeadM}
+	d.Plan = scheme.BestPlan(m.Graph, d)
 	return d
 }

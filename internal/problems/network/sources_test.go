@@ -60,3 +60,17 @@ func TestASourceGivesOnlyWhatItsHeadAllows(t *testing.T) {
 		}
 	}
 }
+
+func TestAGivenDesignIsRunAsSuitsIt(t *testing.T) {
+	// LOW is the nearest source to C, but is too low to feed it.
+	for _, source := range []string{"max_flow_lps: 50", "pump: {efficiency: 0.7, fixed_cost: 1000}"} {
+		spec, files := sourcesJob(t, twoSources, checkFile+energy+"sources: [{node: HIGH, max_flow_lps: 25}, {node: LOW, "+source+"}]\n")
+		if r := mustSolve(t, spec, files); !r.GetFeasible() || r.GetCost() != 10_000 {
+			t.Errorf("with %s it costs %v, and misses %v", source, r.GetCost(), r.GetMisses())
+		}
+	}
+	spec, files := sourcesJob(t, strings.Replace(twoSources, "LOW 10", "LOW 50", 1), checkFile+"sources: [{node: LOW, max_flow_lps: 50}]\n")
+	if r := mustSolve(t, spec, files); !r.GetFeasible() || hasNote(r, "closed") || hasNote(r, "valve") {
+		t.Errorf("sources that work together as built are not left so: %q", r.GetNotes())
+	}
+}

@@ -249,6 +249,10 @@ func (r *Regime) idleZones() (idle Grid, unused []bool) {
 	}
 	for zone, source := range s.Sources {
 		unused[zone] = len(s.Sources) > 1 && source.Managed() && r.Plan.Roles[zone] == Apart && Peak(r.drawn.Row(zone)) == 0
+		if unused[zone] && slices.ContainsFunc(s.Limits.Served, func(node int) bool { return r.Zone[node] == zone }) {
+			unused[zone] = false
+			continue
+		}
 		for i, flow := range r.drawn.Row(zone) {
 			if unused[zone] || source.Station != nil && flow == 0 {
 				idle.Row(zone)[i] = 1

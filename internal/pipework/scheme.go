@@ -55,6 +55,9 @@ type Option struct {
 type Limits struct {
 	// MaxPressure is by node, and infinite where there is no limit.
 	MaxPressure []float64
+	// Served holds the junctions that must have their pressure even if they draw nothing,
+	// and so may not be left with a source that is not used.
+	Served []int
 	// MaxVelocity is infinite if there is no limit.
 	MaxVelocity float64
 	// MaxGradient is the most loss to friction in m per m, and zero if there is no limit.

@@ -150,6 +150,9 @@ func (m *Mains) applyNodeLimits(entries []nodeLimit) error {
 			return nil
 		}
 		givenAt[i], m.ownLimit[i] = e.place, e.MinPressureM != nil
+		if e.GetMinPressureM() > 0 {
+			m.Scheme.Limits.Served = append(m.Scheme.Limits.Served, i)
+		}
 		least[i], most[i] = kind.ValueOr(e.MinPressureM, least[i]), kind.ValueOr(e.MaxPressureM, most[i])
 		if err := checkPressures(least[i], most[i]); err != nil {
 			return e.place.Errorf("at node %q, %v", e.GetNode(), err)

@@ -74,3 +74,14 @@ func TestAGivenDesignIsRunAsSuitsIt(t *testing.T) {
 		t.Errorf("sources that work together as built are not left so: %q", r.GetNotes())
 	}
 }
+
+func TestAJunctionWithItsOwnMinimumIsNotLeftWithAnUnusedSource(t *testing.T) {
+	network, keys := strings.Replace(twoSources, "C 0 10", "C 0 0", 1), "sources: [{node: LOW, max_flow_lps: 5}]\n"
+	if misses := assessUnder(t, network, keys, pipework.Plan{}).Misses(); len(misses) > 0 {
+		t.Errorf("a junction that asks for nothing misses %v", misses)
+	}
+	keys += "limits: {min_pressure_m: 0, nodes: [{node: C, min_pressure_m: 20}]}\n"
+	if misses := assessUnder(t, network, keys, pipework.Plan{}).Misses(); len(misses) != 1 || misses[0].GetId() != "C" {
+		t.Errorf("with 10 m of its 20 at C, the misses are %v", misses)
+	}
+}

@@ -340,7 +340,7 @@ func (s *Scheme) RestingHeads(g *topology.Graph, shut []bool, pumpHead func(sour
 	heads := slices.Repeat([]float64{math.Inf(-1)}, len(s.Sources))
 	for i, source := range s.Sources {
 		for loading := range s.Loadings {
-			heads[i] = max(heads[i], s.Level(i, loading))
+			heads[i] = max(heads[i], s.Level(i, loading)+source.Swing)
 		}
 		if source.Station != nil {
 			heads[i] += float64(source.Station.ShutOffRatio * pumpHead(i))

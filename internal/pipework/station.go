@@ -11,6 +11,8 @@ type Source struct {
 	Node int
 	// MaxFlow is infinite if there is no limit.
 	MaxFlow float64
+	// Swing is how far above its head in the loadings it may stand at other times.
+	Swing float64
 	// Station is nil if the water runs by gravity.
 	Station *Station
 }

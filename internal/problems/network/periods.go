@@ -110,7 +110,7 @@ func (m *Mains) openWhatEverOpens() {
 
 // standAtHardest is for a job whose outlets keep a time of their own, and so may
 // run in any period of the file's: each junction takes its greatest demand of the
-// run, and each source its lowest head.
+// run, and each source its lowest head. The pipes' classes cover its highest.
 func (m *Mains) standAtHardest() error {
 	periods, err := m.changingPeriods()
 	if periods == nil {
@@ -122,6 +122,15 @@ func (m *Mains) standAtHardest() error {
 		for _, p := range periods {
 			node.Demand, node.Head = max(node.Demand, p.Demand(i)), min(node.Head, p.Head(i))
 		}
+	}
+	for i := range m.Scheme.Sources {
+		source := &m.Scheme.Sources[i]
+		for _, p := range periods {
+			source.Swing = max(source.Swing, p.Head(source.Node)-m.Scheme.Network.Nodes[source.Node].Head)
+		}
+	}
+	if m.Scheme.Limits.HasMaxPressure() {
+		m.notef("%s: max_pressure_m is checked only at the file's greatest demands and lowest heads, so at other times of its run it may be passed", m.File.Name)
 	}
 	m.notef("%s: the job keeps its own time, so it takes each demand at its greatest and each source at its lowest in the file's run, and links as they are set at time zero", m.File.Name)
 	return nil

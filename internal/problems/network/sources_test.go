@@ -85,3 +85,11 @@ func TestAJunctionWithItsOwnMinimumIsNotLeftWithAnUnusedSource(t *testing.T) {
 		t.Errorf("with 10 m of its 20 at C, the misses are %v", misses)
 	}
 }
+
+func TestClassesCoverASourceAtItsHighest(t *testing.T) {
+	const network = "[OPTIONS]\n Units LPS\n[JUNCTIONS]\n A 0\n[RESERVOIRS]\n R 50 level\n[PIPES]\n 1 R A 300 150 150\n[PATTERNS]\n level 1.4 1\n[TIMES]\n Duration 2:00\n"
+	spec, files := sourcesJob(t, network, "irrigation: {outlets: [{node: A, flow_lps: 5, turns: ['0-8']}]}\n")
+	if link := mustSolve(t, spec, files).GetNetwork().GetLinks()[0]; link.GetHighestPressureM() != 70 || link.GetDiameterMm() != 140 {
+		t.Errorf("under 70 m the pipe is %v", link)
+	}
+}

@@ -77,7 +77,8 @@ func (r Regime) WithSafety() *Regime {
 }
 
 // span grows the forest. A source that is to top up, but has no open way to a
-// zone, stands apart instead.
+// zone, stands apart instead. Only a pipe can be shut, so zones that would meet at
+// a pump or a valve are parted at the pipe beyond it.
 func (r *Regime) span(g *topology.Graph) {
 	var roots []int
 	for i, source := range r.Scheme.Sources {
@@ -98,21 +99,42 @@ func (r *Regime) span(g *topology.Graph) {
 			return
 		}
 	}
+	for link := len(r.Plan.Shut); link < len(g.Links); link++ {
+		ends := [...]int{g.Links[link].To, g.Links[link].From}
+		if g.Links[link].Passage == hydraulics.Closed || !r.areApart(f.Root[ends[0]], f.Root[ends[1]]) {
+			continue
+		}
+		for _, end := range ends {
+			if pipe := f.Feeder[end]; pipe >= 0 && pipe < len(r.Plan.Shut) && !r.Plan.Shut[pipe] {
+				r.Plan.Shut[pipe] = true
+				r.span(g)
+				return
+			}
+		}
+	}
+}
+
+// areApart reports whether no water may pass between the trees of two roots.
+func (r *Regime) areApart(a, b int) bool {
+	standsApart := func(root int) bool {
+		i, is := slices.BinarySearch(r.Forest.Sources, root)
+		return is && r.Scheme.Sources[i].Managed() && r.Plan.Roles[i] == Apart
+	}
+	return a != b && (standsApart(a) || standsApart(b))
 }
 
 // partZones shuts just those chords that lead out of the tree of a source that stands apart.
 func (r *Regime) partZones() {
 	s, f := r.Scheme, r.Forest
 	r.Zone, r.Branched = slices.Repeat([]int{-1}, len(f.Root)), s.FixedDemands()
-	apart := make([]bool, len(f.Root))
 	for i, source := range s.Sources {
-		r.Zone[source.Node], apart[source.Node] = i, source.Managed() && r.Plan.Roles[i] == Apart
+		r.Zone[source.Node] = i
 	}
 	clear(r.Plan.Shut)
 	for _, chord := range f.Chords() {
 		link := &f.Links[chord]
 		a, b := f.Root[link.From], f.Root[link.To]
-		if a != b && (apart[a] || apart[b]) && chord < len(r.Plan.Shut) {
+		if r.areApart(a, b) && chord < len(r.Plan.Shut) {
 			if r.Plan.Shut[chord] = true; link.Twin >= 0 {
 				r.Plan.Shut[link.Twin] = true
 			}

@@ -93,3 +93,12 @@ func TestClassesCoverASourceAtItsHighest(t *testing.T) {
 		t.Errorf("under 70 m the pipe is %v", link)
 	}
 }
+
+func TestZonesThatMeetAtAValveArePartedAtAPipe(t *testing.T) {
+	const network = "[OPTIONS]\n Units LPS\n[JUNCTIONS]\n A 40 10\n B 0 0\n C 0 10\n[RESERVOIRS]\n UP 30\n DOWN 0\n" +
+		"[PIPES]\n 1 UP A 900 150 150\n 2 B C 100 150 150\n 3 DOWN C 200 150 150\n[VALVES]\n V A B 150 PRV 30\n"
+	a := assessUnder(t, network, energy+"sources: [{node: UP, pump: {efficiency: 0.7}}, {node: DOWN, pump: {efficiency: 0.7}}]\n", pipework.Plan{})
+	if pumps := a.Result.GetPumps(); len(a.Misses()) > 0 || pumps[0].GetHeadM() < 30 || pumps[1].GetHeadM() > 21 {
+		t.Errorf("the pumps are %v, and the misses %v", pumps, a.Misses())
+	}
+}

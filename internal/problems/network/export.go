@@ -84,7 +84,12 @@ func (a *Assessment) export(s *state, n *hydraulics.Network) (err error) {
 	if err != nil {
 		return fmt.Errorf("read the design back: %w", err)
 	}
-	return s.solve(file.Network)
+	err = s.solve(file.Network)
+	// The file lifts a source bodily, but the result shows it on its own ground, under its station's head.
+	for _, lift := range changes.Lifts {
+		file.Network.Nodes[lift.Node].Elevation = n.Nodes[lift.Node].Elevation
+	}
+	return err
 }
 
 // equivalentRoughnesses returns those with which EPANET's constants lose as much as the job's, if it has its own.

@@ -102,3 +102,10 @@ func TestZonesThatMeetAtAValveArePartedAtAPipe(t *testing.T) {
 		t.Errorf("the pumps are %v, and the misses %v", pumps, a.Misses())
 	}
 }
+
+func TestAPumpedSourceStaysOnItsGround(t *testing.T) {
+	r := assessUnder(t, twoSources, energy+"sources: [{node: LOW, pump: {efficiency: 0.7}}]\n", pipework.Plan{}).Result
+	if low := r.GetNodes()[4]; low.GetElevationM() != 10 || low.GetPressureM() < 10 {
+		t.Errorf("a source at 10 m that is lifted above 20 is shown as %v", low)
+	}
+}

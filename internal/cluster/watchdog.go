@@ -67,11 +67,11 @@ func (n *Node) logDisk(ctx context.Context) {
 			n.log.Info("the disk is no longer stalled")
 		}
 		now := n.grade(d)
-		switch {
-		case now == was:
-		case now == exhausted:
+		switch now {
+		case was:
+		case exhausted:
 			n.log.Error("the disk is too full for running jobs; delete jobs, or make room on it", "free_bytes", d.GetFreeBytes(), "data_dir", n.cfg.DataDir)
-		case now == low:
+		case low:
 			n.log.Warn("the disk is too full for new jobs; delete jobs, or make room on it", "free_bytes", d.GetFreeBytes(), "data_dir", n.cfg.DataDir)
 		default:
 			n.log.Info("the disk has room again", "free_bytes", d.GetFreeBytes())

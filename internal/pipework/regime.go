@@ -46,7 +46,7 @@ const (
 	flowSafety     = 1e-4 // of a limit on velocity or on loss by length
 )
 
-// HeadRounding, in m, is the room that a limit gets for rounding. It is less than the final check allows.
+// HeadRounding is the room, in m, that a limit gets for rounding. It is less than the final check allows.
 const HeadRounding = 4e-7
 
 // NewRegime works out a plan. The graph is the scheme's.

@@ -103,7 +103,7 @@ func (a *ascent) climb(steps int, tolerance float64) float64 {
 		a.moveLifts(length, leastLifts)
 		a.movePrices(length)
 	}
-	a.dual.prices.copy(&a.mean)
+	a.dual.copy(&a.mean)
 	return max(best, a.dual.minimise())
 }
 

@@ -59,24 +59,29 @@ func puzzle(r *rand.Rand, pipes, options, loadings int, f features) *multiload.P
 		if f.valves && r.IntN(3) == 0 {
 			node.Ceiling = draw(10)
 		}
-		for s, loss := range node.Options[len(node.Options)/2].Loss {
-			if heads[s] -= loss; node.Ceiling != nil {
-				if node.Ceiling[s] += heads[s] - 6; r.IntN(6) == 0 {
-					node.Ceiling[s] = math.Inf(1)
-				}
-				heads[s] = min(heads[s], node.Ceiling[s])
-			}
-			node.MinHead[s], node.MaxHead[s] = heads[s]-node.MinHead[s], heads[s]+node.MaxHead[s]
-			if r.IntN(4) == 0 {
-				node.MinHead[s] = math.Inf(-1)
-			}
-			if !f.maxHeads || r.IntN(2) == 0 {
-				node.MaxHead[s] = math.Inf(1)
-			}
-		}
+		placeLimits(r, &node, heads, f)
 		p.Nodes, middling = append(p.Nodes, node), append(middling, heads)
 	}
 	return p
+}
+
+// placeLimits moves a node's limits to about the heads that its middle option leaves of its parent's, and sets heads to those.
+func placeLimits(r *rand.Rand, node *multiload.Node, heads []float64, f features) {
+	for s, loss := range node.Options[len(node.Options)/2].Loss {
+		if heads[s] -= loss; node.Ceiling != nil {
+			if node.Ceiling[s] += heads[s] - 6; r.IntN(6) == 0 {
+				node.Ceiling[s] = math.Inf(1)
+			}
+			heads[s] = min(heads[s], node.Ceiling[s])
+		}
+		node.MinHead[s], node.MaxHead[s] = heads[s]-node.MinHead[s], heads[s]+node.MaxHead[s]
+		if r.IntN(4) == 0 {
+			node.MinHead[s] = math.Inf(-1)
+		}
+		if !f.maxHeads || r.IntN(2) == 0 {
+			node.MaxHead[s] = math.Inf(1)
+		}
+	}
 }
 
 // district returns a synthetic scheme on rolling ground. Half of its nodes have

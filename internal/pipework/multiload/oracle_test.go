@@ -46,7 +46,17 @@ func costOf(p *multiload.Problem, mixes []tree.Mix) (cost float64) {
 		capital, energy := p.Pump.Cost(lifts)
 		cost += capital + energy
 	}
+	if slices.Max(lifts) > bears+1e-8 || !meetsLimits(p, mixes, lifts) {
+		return math.Inf(1)
+	}
+	return cost
+}
+
+// meetsLimits reports whether a design keeps every head within its limits, under some lifts.
+func meetsLimits(p *multiload.Problem, mixes []tree.Mix, lifts []float64) bool {
+	heads := make([][]float64, len(p.Nodes))
 	for i, node := range p.Nodes {
+		heads[i] = make([]float64, len(lifts))
 		for s, lift := range lifts {
 			head := node.MinHead[s] + lift
 			if node.Parent >= 0 {
@@ -57,12 +67,12 @@ func costOf(p *multiload.Problem, mixes []tree.Mix) (cost float64) {
 				head = min(head, node.Ceiling[s])
 			}
 			heads[i][s] = head
-			if lift > bears+1e-8 || node.Parent >= 0 && (head < node.MinHead[s]-tree.Tolerance || head > node.MaxHead[s]+tree.Tolerance) {
-				return math.Inf(1)
+			if node.Parent >= 0 && (head < node.MinHead[s]-tree.Tolerance || head > node.MaxHead[s]+tree.Tolerance) {
+				return false
 			}
 		}
 	}
-	return cost
+	return true
 }
 
 // bruteForce returns the least cost with whole pipes.

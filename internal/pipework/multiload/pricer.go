@@ -36,7 +36,7 @@ func (pr *Pricer) run(ctx context.Context, s *search, effort int64) error {
 		pr.kept = s.firstPrices(lift)
 	}
 	dual := newRelaxation(s)
-	dual.prices.copy(&pr.kept)
+	dual.copy(&pr.kept)
 	dual.dropVoidPrices()
 	m := &pricing{search: s, pricer: pr, dual: dual, ascent: newAscent(dual), fitter: newFitter(dual.sub), targets: s.newTable()}
 	s.work += 8 * s.nodePass()
@@ -105,13 +105,13 @@ func (m *pricing) design(ctx context.Context, lift float64, effort int64) (float
 			m.ascent.meanHeads(m.targets)
 		}
 		m.makeDesigns(end - m.work)
-		if m.best.Mixes == nil && round == 0 {
-			bound = max(bound, m.ascent.climb(rescueSteps, 0))
-		} else if m.work+(m.work-began) <= end-effort/4 {
-			bound = max(bound, m.ascent.climb(fewestSteps, 0))
-		} else {
-			break
+		steps := rescueSteps
+		if m.best.Mixes != nil || round > 0 {
+			if steps = fewestSteps; m.work+(m.work-began) > end-effort/4 {
+				break
+			}
 		}
+		bound = max(bound, m.ascent.climb(steps, 0))
 	}
 	// The prices of a problem that has no design grow without end, and are no start for the next.
 	if m.best.Cost < before {

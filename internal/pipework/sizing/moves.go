@@ -72,7 +72,7 @@ func (p *Problem) nearestFree(part int, visited []int, queue ...int) (found []in
 	for _, node := range queue {
 		visited[node] = part + 1
 	}
-	for next := 0; next < min(len(queue), farthest); next++ {
+	for next := 0; next < len(queue) && next < farthest; next++ {
 		for _, link := range p.graph.LinksAt[queue[next]] {
 			if other := p.graph.Links[link].Other(queue[next]); visited[other] != part+1 {
 				visited[other], queue = part+1, append(queue, other)

@@ -278,7 +278,7 @@ func TestADistrictThatCannotWorkSaysWhy(t *testing.T) {
 		`block "a" of farm "F": it cannot get its 720 m³ in the day, but only 576; at 10.00 L/s that takes 20.00 hours, and the day has 16`: {
 			blocks: needs + "a,F,A,tap,10,720,,\n",
 		},
-		"takes 8.00 hours, and from shift 4 the day has 4":       {blocks: needs + "a,F,A,tap,10,288,,4\n"},
+		"takes 8.00 hours, and from shift 4 the day has 4":                            {blocks: needs + "a,F,A,tap,10,288,,4\n"},
 		"no pipe can help, as it has 50 m even with no loss in them; it needs a pump": {blocks: needs + "a,F,B,tap,10,,55,\n"},
 		`block "a" of farm "F": it cannot be reached at its head: it needs 30 m at junction "B", and is 0.29 m short; the mains lose too much`: {
 			// Hazen-Williams loses 20.29 m of the 50.
@@ -308,15 +308,15 @@ func TestBadInputIsNamed(t *testing.T) {
 		"does not say how much water it needs":            {blocks: taps + "a,F,A,tap,,\n"},
 		`gives flow_lps, which system "drip" has no use`:  {blocks: taps + "a,F,A,drip,10,\n"},
 		`crop "rye" is not among the job's crops (maize)`: {blocks: planted + "a,F,A,drip,rye,1,\n"},
-		"has no area":                                  {blocks: planted + "a,F,A,drip,maize,,\n"},
-		"slope_along is 2":                             {blocks: planted + "a,F,A,drip,maize,1,2\n"},
-		`farm "F" is not among the job's farms`:        {keys: "farms: [{id: G}]", blocks: one},
-		`district.sources[0]: "A" is not a source`:     {keys: "sources: [{node: A}]", blocks: one},
-		"its energy has no price":                      {keys: "sources: [{node: R, pump: {efficiency: 0.7}}]", blocks: one},
-		"energy has no price at 04:00":                 {keys: strings.Replace(pumped, "tariff_per_kwh: 0.2,", "", 1), blocks: one},
-		"an earlier tariff also covers 22:00":          {keys: strings.Replace(pumped, "tariffs: [", "tariffs: [{hours: 20-23}, ", 1), blocks: one},
-		`starts_at "dawn" is not understood`:           {day: "day: {hours: 8, shifts: 2, starts_at: dawn}\n", blocks: one},
-		"has DEMAND MODEL PDA": {inp: line + " Demand Model PDA\n", blocks: one},
+		"has no area":                                            {blocks: planted + "a,F,A,drip,maize,,\n"},
+		"slope_along is 2":                                       {blocks: planted + "a,F,A,drip,maize,1,2\n"},
+		`farm "F" is not among the job's farms`:                  {keys: "farms: [{id: G}]", blocks: one},
+		`district.sources[0]: "A" is not a source`:               {keys: "sources: [{node: A}]", blocks: one},
+		"its energy has no price":                                {keys: "sources: [{node: R, pump: {efficiency: 0.7}}]", blocks: one},
+		"energy has no price at 04:00":                           {keys: strings.Replace(pumped, "tariff_per_kwh: 0.2,", "", 1), blocks: one},
+		"an earlier tariff also covers 22:00":                    {keys: strings.Replace(pumped, "tariffs: [", "tariffs: [{hours: 20-23}, ", 1), blocks: one},
+		`starts_at "dawn" is not understood`:                     {day: "day: {hours: 8, shifts: 2, starts_at: dawn}\n", blocks: one},
+		"has DEMAND MODEL PDA":                                   {inp: line + " Demand Model PDA\n", blocks: one},
 		`junction "B" has a demand, but closed pipes cut it off`: {inp: line + "[STATUS]\n 2 Closed\n", blocks: taps + "a,F,B,tap,10,\n"},
 	} {
 		if _, err := j.open(t); err == nil || !strings.Contains(err.Error(), want) {

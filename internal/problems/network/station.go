@@ -115,7 +115,7 @@ func (m *Mains) meanPrice(begins, hours float64) (float64, error) {
 	if m.unpriced == nil || hours == 0 {
 		return 0, nil
 	}
-	for minute := int(begins*minutesPerHour + rounding); float64(minute) < (begins+hours)*minutesPerHour-rounding; minute++ {
+	for minute := int(float64(begins*minutesPerHour) + rounding); float64(minute) < float64((begins+hours)*minutesPerHour)-rounding; minute++ {
 		if m.unpriced[minute%len(m.unpriced)] {
 			return 0, m.place.Field("economics").Errorf("energy has no price at %s; add a tariff for that time, or tariff_per_kwh for all other times", Clock(minute))
 		}

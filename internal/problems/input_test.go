@@ -33,3 +33,20 @@ func TestEveryEntryOfColumnsMustFitATable(t *testing.T) {
 		}
 	}
 }
+
+func TestFaultsOfNodesAndPipesAreListedTogether(t *testing.T) {
+	_, err := problems.Open(&qanatv1.JobSpec{
+		Files: []*qanatv1.File{
+			{Name: "nodes.csv", Content: []byte("id,elevation_m,head_m\nR,,50\nA,1,\nA,2,\nB,,")},
+			{Name: "pipes.csv", Content: []byte("from,to,length_m,status\nR,X,100,\nR,A,100,ajar")},
+		},
+		Kind: &qanatv1.JobSpec_NetworkSimulation{NetworkSimulation: &qanatv1.NetworkSimulation{
+			Network: &qanatv1.NetworkSource{NodeTable: "nodes.csv", PipeTable: "pipes.csv"},
+		}},
+	})
+	for _, place := range []string{"nodes.csv:4: ", "nodes.csv:5: ", "pipes.csv:2: ", "pipes.csv:3: "} {
+		if !strings.Contains(fmt.Sprint(err), place) {
+			t.Errorf("no fault at %s in %v", place, err)
+		}
+	}
+}

@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/qanat-project/qanat/internal/formats"
 )
@@ -279,6 +280,9 @@ func (g grid) table(known lexicon) (*Table, error) {
 	g.body = slices.DeleteFunc(g.body, func(l line) bool {
 		if slices.Equal(l.cells, g.header.cells) || known.Remarks && isUnitRow(l) {
 			return true // repeated on each page, or in each of several downloads
+		}
+		if !strings.ContainsFunc(strings.Join(l.cells, ""), func(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) }) {
+			return true // a rule, or dashes in place of units
 		}
 		if known.Summaries && len(l.cells) > 0 && isSummary(cmp.Or(l.cells...)) {
 			t.Notes = append(t.Notes, l.Notef("the row labelled %q sums up the others, and is not read", cmp.Or(l.cells...)))

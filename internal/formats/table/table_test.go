@@ -32,6 +32,7 @@ func TestFormsOfOneTable(t *testing.T) {
 		"thousands, dots":  "diameter_mm;cost_per_m;name\n81,4;7,125;é\n1.016;1.200,5;4\" PVC\n",
 		"thousands, space": "diameter_mm;cost_per_m;name\n81,4;7,125;é\n1\u00A0016;1 200,5;4\" PVC\n",
 		"row of units":     "Name,Bore,Price\n-,m,$/km\né,0.0814,7125\n4\" PVC,1.016,1200500\n",
+		"rules":            "diameter_mm,cost_per_m,name\n-,-,\n81.4,7.125,é\n1016,1200.5,4\" PVC\n=====\n",
 		"title and gaps":   "\uFEFFPrices; 2025, laid\n\n Name , Cost/m ,Diameter (mm),,\né,7.125, 81.4 ,,\n,,,,\n\n4\" PVC,1.2005E+03,+1016,,\n",
 	} {
 		table, err := Read("pipes.csv", []byte(text), columns()...)

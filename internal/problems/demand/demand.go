@@ -101,6 +101,7 @@ func (w *work) readClimate() (err error) {
 
 // findNeeds gives each outlet with an area or a volume its daily need.
 func (w *work) findNeeds() error {
+	var faults formats.Faults
 	for i := range w.outlets {
 		o := &w.outlets[i]
 		o.demand = &qanatv1.OutletDemand{Node: o.GetNode(), Place: o.place.String(), Crop: o.GetCrop().GetName(), NeededM3PerDay: o.VolumeM3PerDay}
@@ -112,8 +113,8 @@ func (w *work) findNeeds() error {
 			return o.place.Errorf("outlet %q gives an area, but the job has no climate; add climate, with peak_eto_mm_per_day or a weather table", o.GetNode())
 		}
 		var err error
-		if o.crop, err = CropOf(o.GetCrop(), w.spec.GetDefaults(), o.place); err != nil {
-			return err
+		if o.crop, err = CropOf(o.GetCrop(), w.spec.GetDefaults(), o.place); faults.Add(err) {
+			continue
 		}
 		eto := w.result.Eto.MmPerDay
 		if o.demand.Crop == "" {
@@ -125,7 +126,7 @@ func (w *work) findNeeds() error {
 		o.demand.GrossMmPerDay = new(o.crop.GrossDepth(eto))
 		o.demand.NeededM3PerDay = new(o.volume(o.crop, eto))
 	}
-	return nil
+	return faults.Err()
 }
 
 // volume returns the m³ a day that a crop needs on the outlet's area.
@@ -134,6 +135,7 @@ func (o outlet) volume(crop irrigation.Crop, eto float64) float64 {
 }
 
 func (w *work) findFlows() error {
+	var faults formats.Faults
 	for _, o := range w.outlets {
 		d := o.demand
 		need, perFlow := d.GetNeededM3PerDay(), d.HoursPerDay*hourlyVolume
@@ -142,12 +144,13 @@ func (w *work) findFlows() error {
 			d.FlowLps, d.VolumeM3PerDay = o.GetFlowLps(), float64(o.GetFlowLps()*perFlow)
 		}
 		if d.VolumeM3PerDay < need*(1-slack) {
-			return o.place.Errorf("outlet %q needs %.1f m³ a day, but %.6g L/s for %.4g hours a day delivers %.1f; %s",
-				d.Node, need, d.FlowLps, d.HoursPerDay, d.VolumeM3PerDay, shortfallRemedy(need/perFlow, need/(d.FlowLps*hourlyVolume)))
+			faults.Add(o.place.Errorf("outlet %q needs %.1f m³ a day, but %.6g L/s for %.4g hours a day delivers %.1f; %s",
+				d.Node, need, d.FlowLps, d.HoursPerDay, d.VolumeM3PerDay, shortfallRemedy(need/perFlow, need/(d.FlowLps*hourlyVolume))))
+			continue
 		}
 		w.result.VolumeM3PerDay += d.VolumeM3PerDay
 	}
-	return nil
+	return faults.Err()
 }
 
 func shortfallRemedy(flow, hours float64) string {

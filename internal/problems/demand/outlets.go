@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/formats"
 	"github.com/qanat-project/qanat/internal/formats/table"
 	"github.com/qanat-project/qanat/internal/irrigation"
 )
@@ -22,12 +23,11 @@ func (w *work) readOutlets() error {
 	if len(w.outlets) == 0 {
 		return w.place.Errorf("there is no outlet; list them under outlets, or name a table in outlet_table")
 	}
+	var faults formats.Faults
 	for i := range w.outlets {
-		if err := w.outlets[i].check(); err != nil {
-			return err
-		}
+		faults.Add(w.outlets[i].check())
 	}
-	return nil
+	return faults.Err()
 }
 
 // check also sets the area.

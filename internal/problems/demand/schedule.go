@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/formats"
 )
 
 // schedule finds the sets of outlets that run together, and each outlet's hours.
@@ -108,9 +109,11 @@ func (w *work) fillShifts() (shifts []*qanatv1.OutletSet, err error) {
 		add(shift.GetName())
 		listed = append(listed, shift.GetName())
 	}
+	var faults formats.Faults
 	for i, o := range w.outlets {
 		if len(o.GetShifts()) == 0 || slices.Contains(o.GetShifts(), "") {
-			return nil, o.place.Errorf("outlet %q is in no shift; name one in its shifts, or delete the outlet", o.GetNode())
+			faults.Add(o.place.Errorf("outlet %q is in no shift; name one in its shifts, or delete the outlet", o.GetNode()))
+			continue
 		}
 		for _, name := range o.GetShifts() {
 			if byName[strings.ToLower(name)] == nil && len(listed) == 0 {
@@ -119,12 +122,17 @@ func (w *work) fillShifts() (shifts []*qanatv1.OutletSet, err error) {
 			shift := byName[strings.ToLower(name)]
 			switch {
 			case shift == nil:
-				return nil, o.place.Errorf("outlet %q names shift %q, which is not among %q; correct the name, or add it to shifts", o.GetNode(), name, listed)
+				faults.Add(o.place.Errorf("outlet %q names shift %q, which is not among %q; correct the name, or add it to shifts", o.GetNode(), name, listed))
+				continue
 			case len(shift.Outlets) > 0 && shift.Outlets[len(shift.Outlets)-1] == int32(i):
-				return nil, o.place.Errorf("outlet %q names shift %q twice; name it once", o.GetNode(), name)
+				faults.Add(o.place.Errorf("outlet %q names shift %q twice; name it once", o.GetNode(), name))
+				continue
 			}
 			shift.Outlets = append(shift.Outlets, int32(i))
 		}
+	}
+	if err := faults.Err(); err != nil {
+		return nil, err
 	}
 	return shifts, nil
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/formats"
 )
 
 // Times of day are whole minutes, so that one turn can end just as another starts.
@@ -35,11 +36,14 @@ func (t turn) String() string {
 func (w *work) timetable() ([]*qanatv1.OutletSet, error) {
 	parser := newTurnParser()
 	turns := make([][]turn, len(w.outlets))
+	var faults formats.Faults
 	for i, o := range w.outlets {
 		var err error
-		if turns[i], err = o.readTurns(parser); err != nil {
-			return nil, err
-		}
+		turns[i], err = o.readTurns(parser)
+		faults.Add(err)
+	}
+	if err := faults.Err(); err != nil {
+		return nil, err
 	}
 	cuts := changes(turns)
 	var periods []*qanatv1.OutletSet

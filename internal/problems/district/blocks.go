@@ -62,14 +62,18 @@ func (d *district) readBlocks() (err error) {
 		return err
 	}
 	used := make([]bool, len(d.farms)+len(d.blocks))
+	var faults formats.Faults
 	for i := range d.blocks {
 		b := &d.blocks[i]
 		for _, step := range []func(*plot) error{r.bindFarm, r.bindNode, r.bindSystem, r.checkFigures, r.findVolume, r.bindDesign} {
-			if err := step(b); err != nil {
-				return err
+			if faults.Add(step(b)) {
+				break
 			}
 		}
 		used[b.farm] = true
+	}
+	if err := faults.Err(); err != nil {
+		return err
 	}
 	if i := slices.Index(used[:len(d.farms)], false); i >= 0 {
 		d.notes = append(d.notes, d.farms[i].place.Notef("farm %q has no block", d.farms[i].GetId()))
@@ -97,11 +101,16 @@ func (r *blockReader) readFarms() (err error) {
 	if r.farms, err = r.listFarms(); err != nil {
 		return err
 	}
+	var faults formats.Faults
 	for i, f := range r.farms {
 		if first, taken := r.farmAt[f.GetId()]; taken {
-			return f.place.Errorf("farm %q is also at %v; keep one of them", f.GetId(), r.farms[first].place)
+			faults.Add(f.place.Errorf("farm %q is also at %v; keep one of them", f.GetId(), r.farms[first].place))
+			continue
 		}
 		r.farmAt[f.GetId()] = i
+	}
+	if err := faults.Err(); err != nil {
+		return err
 	}
 	r.listed = len(r.farms) > 0
 	return nil

@@ -25,16 +25,20 @@ func (d *district) listFarms() (farms []farm, err error) {
 	if err != nil {
 		return nil, err
 	}
+	var faults formats.Faults
 	for _, row := range rows {
 		f := &qanatv1.DistrictFarm{Id: row.Text(id)}
 		most, err := wholeNumber(row, limit)
-		if err != nil {
-			return nil, err
+		if faults.Add(err) {
+			continue
 		}
 		if most != nil {
 			f.MaxBlocksAtOnce = *most
 		}
 		farms = append(farms, farm{f, row.Place})
+	}
+	if err := faults.Err(); err != nil {
+		return nil, err
 	}
 	return farms, nil
 }
@@ -76,6 +80,7 @@ func (d *district) listBlocks() (blocks []plot, err error) {
 	if err != nil {
 		return nil, err
 	}
+	var faults formats.Faults
 	for _, row := range rows {
 		b := &qanatv1.DistrictBlock{
 			Id: row.Text(c.id), Farm: row.Text(c.farm), Node: row.Text(c.node), System: row.Text(c.system), Crop: row.Text(c.crop),
@@ -84,13 +89,14 @@ func (d *district) listBlocks() (blocks []plot, err error) {
 		}
 		b.SlopeAlong, _ = row.Number(c.along)
 		b.SlopeAcross, _ = row.Number(c.across)
-		if b.Subunits, err = wholeNumber(row, c.subunits); err != nil {
-			return nil, err
-		}
-		if b.Shift, err = wholeNumber(row, c.shift); err != nil {
-			return nil, err
-		}
+		b.Subunits, err = wholeNumber(row, c.subunits)
+		faults.Add(err)
+		b.Shift, err = wholeNumber(row, c.shift)
+		faults.Add(err)
 		blocks = append(blocks, plot{DistrictBlock: b, place: row.Place})
+	}
+	if err := faults.Err(); err != nil {
+		return nil, err
 	}
 	if len(blocks) == 0 {
 		return nil, d.place.Errorf("the district has no block; list them under blocks, or name a block_table")

@@ -119,21 +119,22 @@ func (r reader) readMeasured(name string) (overlap.Profile, error) {
 	}
 	r.notes = append(r.notes, t.Notes...)
 	var readings []overlap.Reading
+	var faults formats.Faults
 	lastWet := -1
 	for i, row := range t.Rows {
 		x, _ := row.Number(distance)
 		y, _ := row.Number(rate)
-		if err := cmp.Or(within(row.Place, distance.Name, x, 0, greatestThrow), within(row.Place, rate.Name, y, 0, 10_000)); err != nil {
-			return overlap.Profile{}, err
-		}
+		faults.Add(cmp.Or(within(row.Place, distance.Name, x, 0, greatestThrow), within(row.Place, rate.Name, y, 0, 10_000)))
 		if i > 0 && x <= readings[i-1].Distance {
-			return overlap.Profile{}, row.Errorf("%v m follows %v; list the rows by rising distance", x, readings[i-1].Distance)
+			faults.Add(row.Errorf("%v m follows %v; list the rows by rising distance", x, readings[i-1].Distance))
 		}
 		if readings = append(readings, overlap.Reading{Distance: x, Rate: y}); y > 0 {
 			lastWet = i
 		}
 	}
 	switch {
+	case faults.Err() != nil:
+		return overlap.Profile{}, faults.Err()
 	case lastWet < 0:
 		return overlap.Profile{}, t.Header.Errorf("the profile has no rate above zero; give what the cans caught")
 	case lastWet == len(readings)-1:

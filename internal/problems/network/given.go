@@ -39,15 +39,21 @@ func (m *Mains) readGiven() error {
 		return errors.New("given_design: there are no sizes; list them in pipes or a table, or set from_file to take the network's diameters")
 	}
 	byLine := make([][]givenPipe, len(m.File.Pipes))
+	var faults formats.Faults
 	for _, e := range entries {
 		line, ok := m.File.PipeIndex(e.GetPipe())
 		if !ok {
-			return e.place.Errorf("pipe %q is not in %s; correct the id or delete the entry", e.GetPipe(), m.File.Name)
+			faults.Add(e.place.Errorf("pipe %q is not in %s; correct the id or delete the entry", e.GetPipe(), m.File.Name))
+			continue
 		}
 		if !slices.ContainsFunc(m.choices, func(c choice) bool { return c.line == line }) {
-			return e.place.Errorf("pipe %q exists, and keeps its diameter; delete the entry, or name the pipe in replaceable_pipes or parallel_pipes", e.GetPipe())
+			faults.Add(e.place.Errorf("pipe %q exists, and keeps its diameter; delete the entry, or name the pipe in replaceable_pipes or parallel_pipes", e.GetPipe()))
+			continue
 		}
 		byLine[line] = append(byLine[line], e)
+	}
+	if err := faults.Err(); err != nil {
+		return err
 	}
 	m.Given = make([][]pipework.Segment, len(m.Scheme.Choices))
 	for _, c := range m.choices {

@@ -51,15 +51,20 @@ func Read(spec *qanatv1.OnDemand, files kind.Files, file *inp.File, network *hyd
 	if err != nil {
 		return nil, nil, err
 	}
+	var faults formats.Faults
 	for _, e := range entries {
 		h, err := e.hydrant(spec, file)
-		if err != nil {
-			return nil, nil, err
+		if faults.Add(err) {
+			continue
 		}
 		if s.tree.Root[h.Node] < 0 {
-			return nil, nil, h.Place.Errorf("closed pipes cut off the hydrant at %q from every source; open one, or name it in sized_pipes", e.GetNode())
+			faults.Add(h.Place.Errorf("closed pipes cut off the hydrant at %q from every source; open one, or name it in sized_pipes", e.GetNode()))
+			continue
 		}
 		s.Hydrants = append(s.Hydrants, h)
+	}
+	if err := faults.Err(); err != nil {
+		return nil, nil, err
 	}
 	s.sumFlows(irrigation.Clement{
 		U:       irrigation.NormalQuantile(min(valueOr(spec.OperationQuality, defaultQuality), 1-1e-6)),

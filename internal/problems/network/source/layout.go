@@ -61,10 +61,14 @@ func readLayout(spec *qanatv1.NetworkSource, files kind.Files, place formats.Pla
 		return nil, place.Errorf("no network is given; name an EPANET file in inp, or tables in node_table and pipe_table, or list nodes and pipes")
 	}
 	l := newLayout(spec, files, place)
-	for _, step := range []func() error{l.readNodeTable, l.readPipeTable, l.checkParts, l.checkNodes, l.checkElevations, l.checkPipes} {
-		if err := step(); err != nil {
-			return nil, err
-		}
+	if err := formats.Join(l.readNodeTable(), l.readPipeTable()); err != nil {
+		return nil, err
+	}
+	if err := l.checkParts(); err != nil {
+		return nil, err
+	}
+	if err := formats.Join(l.checkNodes(), l.checkElevations(), l.checkPipes()); err != nil {
+		return nil, err
 	}
 	return l.file()
 }
@@ -113,22 +117,21 @@ func (l *layout) checkRoughness(value *float64, place formats.Place) error {
 
 func (l *layout) checkNodes() error {
 	ids := idSet{}
+	var faults formats.Faults
 	for _, n := range l.nodes {
-		if err := ids.add("node", n.GetId(), n.place); err != nil {
-			return err
-		}
+		faults.Add(ids.add("node", n.GetId(), n.place))
 		switch extent := math.Abs(n.GetX()) + math.Abs(n.GetY()); {
 		case n.isSource() && n.GetDemandLps() != 0:
-			return n.place.Errorf("node %q has both a demand and a head_m, which makes it a source; delete one, and put any pressure that it needs in the limits", n.GetId())
+			faults.Add(n.place.Errorf("node %q has both a demand and a head_m, which makes it a source; delete one, and put any pressure that it needs in the limits", n.GetId()))
 		case (n.X == nil) != (n.Y == nil) || !(extent < 1e12):
-			return n.place.Errorf("node %q has no usable position; give both x and y, or neither", n.GetId())
+			faults.Add(n.place.Errorf("node %q has no usable position; give both x and y, or neither", n.GetId()))
 		case n.isSource() && n.ElevationM != nil && n.GetElevationM() > n.GetHeadM():
 			l.notes = append(l.notes, n.place.Notef("the water of source %q stands below its ground; head_m is a level on the datum of the elevations, not a pressure", n.GetId()))
 		case n.isSource() && math.IsNaN(n.GetElevationM()):
-			return n.place.Errorf("elevation_m is not a number; give the level of the ground")
+			faults.Add(n.place.Errorf("elevation_m is not a number; give the level of the ground"))
 		}
 	}
-	return nil
+	return faults.Err()
 }
 
 // checkElevations takes the ground to be level only if no junction says otherwise.
@@ -138,7 +141,12 @@ func (l *layout) checkElevations() error {
 		return nil
 	}
 	if slices.ContainsFunc(l.nodes, func(n node) bool { return n.GetElevationM() != 0 }) {
-		return l.nodes[bare].place.Errorf("node %q has no elevation_m, though others have; give the level of its ground", l.nodes[bare].GetId())
+		return formats.Each(l.nodes, func(n node) error {
+			if n.isSource() || n.ElevationM != nil {
+				return nil
+			}
+			return n.place.Errorf("node %q has no elevation_m, though others have; give the level of its ground", n.GetId())
+		})
 	}
 	l.notes = append(l.notes, l.nodes[bare].place.Notef("no elevation_m is given, so the ground is taken to be level, at 0 m"))
 	return nil
@@ -150,21 +158,24 @@ func (l *layout) checkPipes() error {
 		known[n.GetId()] = true
 	}
 	ids := idSet{}
+	var faults formats.Faults
 	for _, p := range l.pipes {
 		for _, end := range []string{p.GetFrom(), p.GetTo()} {
 			if !known[end] {
-				return p.place.Errorf("pipe %q joins node %q, which is not among the nodes; add it or correct the id", p.id(), end)
+				faults.Add(p.place.Errorf("pipe %q joins node %q, which is not among the nodes; add it or correct the id", p.id(), end))
 			}
 		}
-		if err := cmp.Or(ids.add("pipe", p.id(), p.place), l.checkRoughness(p.Roughness, p.place)); err != nil {
-			return err
-		}
+		faults.Add(ids.add("pipe", p.id(), p.place))
+		faults.Add(l.checkRoughness(p.Roughness, p.place))
 		if bore := p.GetDiameterMm(); bore != 0 && bore < narrowestBoreMM {
-			return p.place.Errorf("diameter_mm is %v; give a bore in mm, or none for a pipe that is to be sized", bore)
+			faults.Add(p.place.Errorf("diameter_mm is %v; give a bore in mm, or none for a pipe that is to be sized", bore))
 		}
 		if statusKeyword(p.GetStatus()) == "" {
-			return p.place.Errorf("status is %q; give open, closed, or cv for a check valve", p.GetStatus())
+			faults.Add(p.place.Errorf("status is %q; give open, closed, or cv for a check valve", p.GetStatus()))
 		}
+	}
+	if err := faults.Err(); err != nil {
+		return err
 	}
 	if l.spec.Roughness == nil && slices.ContainsFunc(l.pipes, func(p pipe) bool { return p.Roughness == nil }) {
 		scale := l.scale()

@@ -66,20 +66,24 @@ func readTrials(name string, files kind.Files) (trials []trial, notes []string, 
 		return nil, nil, formats.Place{File: name}.Errorf("the table has %d trials; give more than the model has coefficients, and at most %d",
 			len(t.Rows), mostTrials)
 	}
+	var faults formats.Faults
 	for _, row := range t.Rows {
 		next := trial{line: row.Line}
 		for f, column := range factors {
-			if next.setup[f], err = positive(t, row, column); err != nil {
-				return nil, nil, err
-			}
+			next.setup[f], err = positive(t, row, column)
+			faults.Add(err)
 		}
-		if next.cu, err = positive(t, row, cu); err != nil {
-			return nil, nil, err
+		if next.cu, err = positive(t, row, cu); faults.Add(err) {
+			continue
 		}
 		if next.cu <= 1 || next.cu > 100 {
-			return nil, nil, row.Errorf("%s is %s; give a percentage above 1 and up to 100, such as 85", t.Heading(cu), row.Text(cu))
+			faults.Add(row.Errorf("%s is %s; give a percentage above 1 and up to 100, such as 85", t.Heading(cu), row.Text(cu)))
+			continue
 		}
 		trials = append(trials, next)
+	}
+	if err := faults.Err(); err != nil {
+		return nil, nil, err
 	}
 	return trials, t.Notes, nil
 }

@@ -31,7 +31,7 @@ func main() {
 	flags.SortFlags = false
 	flags.StringSliceVar(&cfg.Servers, "server", nil, "the `ADDR` of one or more coordinators, as host:port (required)")
 	flags.IntVar(&cfg.Slots, "slots", 0, "run `N` tasks at once (default one for each core)")
-	daemon.SizeVar(flags, &cfg.Memory, "cache", worker.DefaultMemory, 1<<20, "keep jobs open between their tasks while the heap is under `SIZE`")
+	daemon.SizeVar(flags, &cfg.Memory, "cache", worker.DefaultMemory(), 1<<20, "keep jobs open between their tasks while the heap is under `SIZE`")
 	flags.DurationVar(&cfg.DrainTimeout, "drain-timeout", defaultDrainTimeout, "after SIGTERM, wait this `DURATION` at most for running tasks")
 	credentials.TLS.AddFlags(flags, auth.Worker)
 	flags.BoolVar(&credentials.Insecure, "insecure", false, "allow addresses off loopback without TLS")

@@ -62,7 +62,7 @@ func (r unreadRegistrar) RegisterService(desc *grpc.ServiceDesc, service any) {
 	unread := *desc
 	unread.Methods = slices.Clone(desc.Methods)
 	for i, method := range desc.Methods {
-		unread.Methods[i].Handler = func(service any, ctx context.Context, _ func(any) error, chain grpc.UnaryServerInterceptor) (any, error) { //nolint:revive // The signature is gRPC's.
+		unread.Methods[i].Handler = func(service any, ctx context.Context, _ func(any) error, chain grpc.UnaryServerInterceptor) (any, error) {
 			return method.Handler(service, ctx, func(any) error { return nil }, chain)
 		}
 	}

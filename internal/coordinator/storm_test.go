@@ -94,7 +94,8 @@ func TestStorms(t *testing.T) {
 
 func TestASeedFixesItsStorm(t *testing.T) {
 	t.Parallel()
-	if runStorm(t, 1, map[string]int{}) != runStorm(t, 1, map[string]int{}) {
+	first := runStorm(t, 1, map[string]int{})
+	if again := runStorm(t, 1, map[string]int{}); again != first {
 		t.Error("one seed gave two logs")
 	}
 }

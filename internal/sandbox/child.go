@@ -73,13 +73,11 @@ func answer(handler Handler, input Message) (output Message, err error) {
 
 // watch ends the process if, before done, it exceeds its limit or loses its parent.
 func watch(limit int64, done <-chan struct{}) {
-	tick := time.NewTicker(watchInterval)
-	defer tick.Stop()
 	for parent := os.Getppid(); memoryInUse() <= limit && os.Getppid() == parent; {
 		select {
 		case <-done:
 			return
-		case <-tick.C:
+		case <-time.After(watchInterval):
 		}
 	}
 	os.Exit(exitExhausted)

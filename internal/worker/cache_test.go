@@ -29,7 +29,7 @@ func TestJobsThatTakeTurnsStayOpen(t *testing.T) {
 	spec, _ := proto.Marshal(&qanatv1.JobSpec{Files: []*qanatv1.File{{Content: make([]byte, 600_000)}}})
 	synctest.Test(t, func(t *testing.T) {
 		fetched := 0
-		cfg := Config{Slots: 2, Open: func(*qanatv1.JobSpec) (Job, error) { return openJob{}, nil }}.withDefaults()
+		cfg := Config{Slots: 2, Memory: 1 << 30, Open: func(*qanatv1.JobSpec) (Job, error) { return openJob{}, nil }}.withDefaults()
 		c := newCache(specServer{spec: spec}, cfg, func() { fetched++ })
 		c.liveHeap = func() int64 { return int64(c.jobs.Len()) * jobBytes }
 		// lastRound returns the specs fetched in the last of some rounds of jobs.
@@ -37,7 +37,7 @@ func TestJobsThatTakeTurnsStayOpen(t *testing.T) {
 			for range 5 {
 				fetched = 0
 				for id := range jobs {
-					if _, _, err := c.load(t.Context(), &qanatv1.TaskId{JobId: strconv.Itoa(first + id)}); err != nil || c.liveHeap() > DefaultMemory {
+					if _, _, err := c.load(t.Context(), &qanatv1.TaskId{JobId: strconv.Itoa(first + id)}); err != nil || c.liveHeap() > cfg.Memory {
 						t.Fatalf("with %d jobs open: %v", c.jobs.Len(), err)
 					}
 				}

@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -25,8 +26,9 @@ import (
 // MaxSlots is the most slots that a coordinator accepts from one worker.
 const MaxSlots = 4096
 
-// DefaultMemory is Config.Memory unless that is set.
-const DefaultMemory = 1 << 30
+// DefaultMemory is Config.Memory unless that is set: 2 GiB, or less if that would
+// leave the collector too little of GOMEMLIMIT.
+func DefaultMemory() int64 { return min(2<<30, debug.SetMemoryLimit(-1)/3*2) }
 
 // receiveWindow is so wide that the coordinator never waits for leave to send. On a
 // slow link that leave would queue behind a report, and the heartbeats behind it.
@@ -69,7 +71,7 @@ func (cfg Config) withDefaults() Config {
 		cfg.Slots = min(runtime.GOMAXPROCS(0), MaxSlots)
 	}
 	if cfg.Memory == 0 {
-		cfg.Memory = DefaultMemory
+		cfg.Memory = DefaultMemory()
 	}
 	if cfg.Logger == nil {
 		cfg.Logger = slog.New(slog.DiscardHandler)

@@ -38,115 +38,206 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
-    # Imports run down the list in docs/architecture.md, never up. Each rule
-    # names all of internal/ that a layer may use.
+    # Imports run down the list in docs/architecture.md, never up. Each rule names
+    # all of this module that a package may use, and "others" holds any that has none.
     depguard:
       rules:
+        others: &layer
+          list-mode: lax
+          deny: [{pkg: github.com/qanat-project/qanat/, desc: .golangci.yml lists what this package may import}]
+          files:
+            - "**/internal/**"
+            - "!$test"
+            - "!**/internal/gen/**"
+            - "!**/internal/problems/*.go"
+            - "!**/internal/problems/{kind,pricelist,demand,handmove,sprinkler,subunit,network,district}/**"
+            - "!**/internal/{portable,wire,traffic,sandbox,metrics,hydraulics,irrigation,solvers,formats,subunit,pipework,island,report,auth,leader,worker,jobs,cluster,coordinator,statuspage,daemon,embedded,cli}/**"
+        portable:
+          <<: *layer
+          files: ["**/internal/portable/**", "!$test"]
+        wire:
+          <<: *layer
+          files: ["**/internal/wire/**", "!$test"]
+        traffic:
+          <<: *layer
+          files: ["**/internal/traffic/**", "!$test"]
+        sandbox:
+          <<: *layer
+          files: ["**/internal/sandbox/**", "!$test"]
+        metrics:
+          <<: *layer
+          files: ["**/internal/metrics/**", "!$test"]
         hydraulics:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/hydraulics/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below hydraulics}]
-          allow:
-            - github.com/qanat-project/qanat/internal/hydraulics
-            - github.com/qanat-project/qanat/internal/portable
-        formats:
-          list-mode: lax
-          files: ["**/internal/formats/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below formats}]
-          allow:
-            - github.com/qanat-project/qanat/internal/formats
-            - github.com/qanat-project/qanat/internal/hydraulics
-            - github.com/qanat-project/qanat/internal/portable
+          allow: [
+            &hydraulics github.com/qanat-project/qanat/internal/hydraulics,
+            &portable github.com/qanat-project/qanat/internal/portable,
+          ]
         irrigation:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/irrigation/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below irrigation}]
-          allow:
-            - github.com/qanat-project/qanat/internal/irrigation
-            - github.com/qanat-project/qanat/internal/portable
+          allow: [&irrigation github.com/qanat-project/qanat/internal/irrigation, *portable]
         solvers:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/solvers/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below solvers}]
-          allow:
-            - github.com/qanat-project/qanat/internal/solvers
-            - github.com/qanat-project/qanat/internal/portable
+          allow: [*portable]
+        formats:
+          <<: *layer
+          files: ["**/internal/formats/**", "!$test"]
+          allow: [&formats github.com/qanat-project/qanat/internal/formats, *hydraulics, *portable]
+        subunit:
+          <<: *layer
+          files: ["**/internal/subunit/**", "!$test"]
+          allow: [&solvers github.com/qanat-project/qanat/internal/solvers, *hydraulics, *irrigation, *portable]
+        pipework:
+          <<: *layer
+          files: ["**/internal/pipework/**", "!$test"]
+          allow: [&pipework github.com/qanat-project/qanat/internal/pipework, *solvers, *hydraulics, *irrigation, *portable]
         island:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/island/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below island}]
-          allow:
-            - github.com/qanat-project/qanat/internal/island
-            - github.com/qanat-project/qanat/internal/solvers
-            - github.com/qanat-project/qanat/internal/portable
+          allow: [&api github.com/qanat-project/qanat/gen, *solvers, *portable]
+        problems-kind:
+          <<: *layer
+          files: ["**/internal/problems/kind/**", "!$test"]
+          allow: [*api, *formats, *solvers]
+        problems-pricelist:
+          <<: *layer
+          files: ["**/internal/problems/pricelist/**", "!$test"]
+          allow: [
+            &kind github.com/qanat-project/qanat/internal/problems/kind,
+            &source github.com/qanat-project/qanat/internal/problems/network/source,
+            *api, *formats, *solvers, *hydraulics, *irrigation, *portable, *pipework,
+          ]
+        problems-demand:
+          <<: *layer
+          files: ["**/internal/problems/demand/**", "!$test"]
+          allow: [
+            &demand github.com/qanat-project/qanat/internal/problems/demand,
+            *api, *kind, *formats, *solvers, *hydraulics, *irrigation, *portable,
+          ]
+        problems-handmove:
+          <<: *layer
+          files: ["**/internal/problems/handmove/**", "!$test"]
+          allow: [*api, *kind, *formats, *solvers, *hydraulics, *irrigation, *portable]
+        problems-sprinkler:
+          <<: *layer
+          files: ["**/internal/problems/sprinkler/**", "!$test"]
+          allow: [
+            &sprinkler github.com/qanat-project/qanat/internal/problems/sprinkler,
+            *api, *kind, *formats, *solvers, *hydraulics, *irrigation, *portable,
+          ]
+        problems-subunit:
+          <<: *layer
+          files: ["**/internal/problems/subunit/**", "!$test"]
+          allow: [
+            &subunit github.com/qanat-project/qanat/internal/subunit,
+            *api, *kind, *formats, *solvers, *hydraulics, *irrigation, *portable,
+          ]
+        problems-network:
+          <<: *layer
+          files: ["**/internal/problems/network/**", "!$test"]
+          allow: [
+            &network github.com/qanat-project/qanat/internal/problems/network,
+            &pricelist github.com/qanat-project/qanat/internal/problems/pricelist,
+            *api, *kind, *formats, *solvers, *hydraulics, *irrigation, *portable, *pipework, *demand,
+          ]
+        problems-district:
+          <<: *layer
+          files: ["**/internal/problems/district/**", "!$test"]
+          allow: [
+            &district github.com/qanat-project/qanat/internal/problems/district,
+            &subunit-kind github.com/qanat-project/qanat/internal/problems/subunit,
+            *api, *kind, *formats, *solvers, *hydraulics, *irrigation, *portable, *pipework, *subunit, *pricelist, *demand, *network,
+          ]
         problems:
-          list-mode: lax
-          files: ["**/internal/problems/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below problems}]
-          allow:
-            - github.com/qanat-project/qanat/internal/problems
-            - github.com/qanat-project/qanat/internal/island
-            - github.com/qanat-project/qanat/internal/solvers
-            - github.com/qanat-project/qanat/internal/formats
-            - github.com/qanat-project/qanat/internal/irrigation
-            - github.com/qanat-project/qanat/internal/hydraulics
-            - github.com/qanat-project/qanat/internal/portable
+          <<: *layer
+          files: ["**/internal/problems/*.go", "!$test"]
+          allow: [
+            &island github.com/qanat-project/qanat/internal/island,
+            &every-kind github.com/qanat-project/qanat/internal/problems/,
+            *api, *formats, *solvers, *portable,
+          ]
         report:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/report/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below report}]
-          allow:
-            - github.com/qanat-project/qanat/internal/report
-            - github.com/qanat-project/qanat/internal/problems$
-            - github.com/qanat-project/qanat/internal/problems/kind
-            - github.com/qanat-project/qanat/internal/formats
+          allow: [
+            &report github.com/qanat-project/qanat/internal/report,
+            &problems github.com/qanat-project/qanat/internal/problems$,
+            *api, *kind,
+          ]
+        auth:
+          <<: *layer
+          files: ["**/internal/auth/**", "!$test"]
+          allow: [&traffic github.com/qanat-project/qanat/internal/traffic]
+        leader:
+          <<: *layer
+          files: ["**/internal/leader/**", "!$test"]
+          allow: [&auth github.com/qanat-project/qanat/internal/auth, *api, *traffic]
         worker:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/worker/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below worker}]
-          allow:
-            - github.com/qanat-project/qanat/internal/worker
-            - github.com/qanat-project/qanat/internal/traffic
-            - github.com/qanat-project/qanat/internal/leader
-            - github.com/qanat-project/qanat/internal/problems$
+          allow: [&leader github.com/qanat-project/qanat/internal/leader, *api, *traffic, *problems]
         jobs:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/jobs/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below jobs}]
-          allow:
-            - github.com/qanat-project/qanat/internal/jobs
-            - github.com/qanat-project/qanat/internal/wire
-            - github.com/qanat-project/qanat/internal/gen
-            - github.com/qanat-project/qanat/internal/island
+          allow: [
+            &private-protos github.com/qanat-project/qanat/internal/gen,
+            &wire github.com/qanat-project/qanat/internal/wire,
+            *api, *island,
+          ]
         cluster:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/cluster/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below cluster}]
-          allow:
-            - github.com/qanat-project/qanat/internal/cluster
-            - github.com/qanat-project/qanat/internal/gen
-            - github.com/qanat-project/qanat/internal/jobs
+          allow: [&jobs github.com/qanat-project/qanat/internal/jobs, *api, *private-protos]
         coordinator:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/coordinator/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: it is not below coordinator}]
-          allow:
-            - github.com/qanat-project/qanat/internal/coordinator
-            - github.com/qanat-project/qanat/internal/sandbox
-            - github.com/qanat-project/qanat/internal/traffic
-            - github.com/qanat-project/qanat/internal/wire
-            - github.com/qanat-project/qanat/internal/auth
-            - github.com/qanat-project/qanat/internal/cluster
-            - github.com/qanat-project/qanat/internal/gen
-            - github.com/qanat-project/qanat/internal/jobs
-            - github.com/qanat-project/qanat/internal/leader
-            - github.com/qanat-project/qanat/internal/problems$
-            - github.com/qanat-project/qanat/internal/report$
+          allow: [
+            &cluster github.com/qanat-project/qanat/internal/cluster,
+            &sandbox github.com/qanat-project/qanat/internal/sandbox,
+            &report-root github.com/qanat-project/qanat/internal/report$,
+            *api, *private-protos, *auth, *jobs, *leader, *traffic, *wire, *problems,
+          ]
         statuspage:
-          list-mode: lax
+          <<: *layer
           files: ["**/internal/statuspage/**", "!$test"]
-          deny: [{pkg: github.com/qanat-project/qanat/internal, desc: the status page learns all that it shows through the API}]
-          allow:
-            - github.com/qanat-project/qanat/internal/auth
-            - github.com/qanat-project/qanat/internal/leader
-            - github.com/qanat-project/qanat/internal/report$
+          allow: [*api, *auth, *leader, *report-root]
+        daemon:
+          <<: *layer
+          files: ["**/internal/daemon/**", "!$test"]
+          allow: [&metrics github.com/qanat-project/qanat/internal/metrics, *leader]
+        embedded:
+          <<: *layer
+          files: ["**/internal/embedded/**", "!$test"]
+          allow: [
+            &coordinator github.com/qanat-project/qanat/internal/coordinator,
+            &worker github.com/qanat-project/qanat/internal/worker,
+          ]
+        cli:
+          <<: *layer
+          files: ["**/internal/cli/**", "!$test"]
+          allow: [
+            &client github.com/qanat-project/qanat/client,
+            &examples github.com/qanat-project/qanat/examples,
+            &daemon github.com/qanat-project/qanat/internal/daemon,
+            &embedded github.com/qanat-project/qanat/internal/embedded,
+            *api, *auth, *formats, *leader, *problems, *kind, *report-root,
+          ]
+        client:
+          <<: *layer
+          files: ["**/client/**", "!$test"]
+          allow: [*api, *auth, *formats, *leader]
+        cmd:
+          <<: *layer
+          files: ["**/cmd/**", "!$test"]
+          allow: [
+            &cli github.com/qanat-project/qanat/internal/cli,
+            &statuspage github.com/qanat-project/qanat/internal/statuspage,
+            *auth, *cluster, *coordinator, *daemon, *leader, *metrics, *worker,
+          ]
+        examples:
+          <<: *layer
+          files: ["**/examples/**", "!$test"]
+          allow: [*api, *client]

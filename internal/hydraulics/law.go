@@ -133,14 +133,11 @@ func swameeJain(relativeRoughness, x float64) (f, df float64) {
 	return f, 1.8 * f * viscous / (ln * sum * x)
 }
 
-// dunlop returns the friction factor for Reynolds numbers from 2000 to 4000, a
-// cubic that joins the laminar and turbulent laws (Dunlop 1991), and its slope in x.
+// dunlop returns the friction factor for Reynolds numbers from 2000 to 4000, and
+// its slope in x (Dunlop 1991). It is the cubic that has the value and the slope of
+// the laminar law, f = 64/Re, at x = 1, and those of the turbulent law at x = 2.
 func dunlop(relativeRoughness, x float64) (f, df float64) {
-	y := relativeRoughness/3.7 + 0.00328895476345
-	z := -2 / math.Ln10 * portable.Log(y)
-	a := 1 / (z * z)
-	b := float64(a * (2 - 0.00514214965799/(y*z)))
-	mix := func(constant, ofA, ofB float64) float64 { return constant + float64(ofA*a) + float64(ofB*b) }
-	joint := cubic{mix(0, 7, -1), mix(0.128, -17, 2.5), mix(-0.128, 13, -2), mix(0.032, -3, 0.5)}
+	turbulent, slope := swameeJain(relativeRoughness, 2)
+	joint := hermite(1, laminarFriction, -laminarFriction, 2, turbulent, slope)
 	return joint.at(x)
 }

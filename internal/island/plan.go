@@ -9,6 +9,7 @@
 package island
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -31,12 +32,6 @@ type Configured interface {
 	// Settings returns the settings to use, given the job's, which may be nil
 	// and which it must not change. What it leaves out gets the usual default.
 	Settings(job *qanatv1.SearchSettings) *qanatv1.SearchSettings
-}
-
-// Timed is a problem that leaves some of the job's time limit to later stages.
-type Timed interface {
-	// TimeShare is the part of the remaining time that its stage may use, above 0 and up to 1.
-	TimeShare() float64
 }
 
 // Costless is a problem whose candidates are scored by something other than the
@@ -82,9 +77,6 @@ func Plan(problem solvers.Problem, settings *qanatv1.SearchSettings) (*qanatv1.S
 	if s.Generations > 0 && s.Islands == 1 {
 		// The run has its own end and no migrants to wait for, so short epochs gain nothing.
 		plan.ShortestEpoch = plan.LongestEpoch
-	}
-	if timed, ok := problem.(Timed); ok {
-		plan.TimeShare = timed.TimeShare()
 	}
 	_, plan.Costless = problem.(Costless)
 	return plan, Check(s)
@@ -172,22 +164,15 @@ func newAlgorithm(s *qanatv1.SearchSettings, a *qanatv1.Algorithm, genes int) so
 	if ga := a.GetGa(); ga != nil {
 		return solvers.GA{
 			Size:          size,
-			CrossoverRate: valueOr(ga.CrossoverRate, 0.9),
-			MutationRate:  valueOr(ga.MutationRate, 1/float64(max(genes, 4))),
-			Tournament:    int(valueOr(ga.TournamentSize, 2)),
-			Elites:        int(valueOr(ga.Elites, defaultElites)),
+			CrossoverRate: *cmp.Or(ga.CrossoverRate, new(0.9)),
+			MutationRate:  *cmp.Or(ga.MutationRate, new(1/float64(max(genes, 4)))),
+			Tournament:    int(*cmp.Or(ga.TournamentSize, new(int32(2)))),
+			Elites:        int(*cmp.Or(ga.Elites, new(int32(defaultElites)))),
 			Arithmetic:    ga.GetArithmeticCrossover(),
 			ResetOnly:     ga.GetResetMutation(),
 		}
 	}
 	return solvers.Memetic{Size: population(s, defaultMemeticPopulation)}
-}
-
-func valueOr[T int32 | float64](given *T, byDefault T) T {
-	if given != nil {
-		return *given
-	}
-	return byDefault
 }
 
 // epochLength returns the evaluations in an epoch. Each is an eighth longer

@@ -28,7 +28,6 @@ func TestGenerationsAreExactAndNeverRestart(t *testing.T) {
 type errand struct{ bowl }
 
 func (errand) HasExactMethod() bool                                     { return true }
-func (errand) TimeShare() float64                                       { return 0.25 }
 func (errand) Settings(*qanatv1.SearchSettings) *qanatv1.SearchSettings { return nil }
 func (errand) SolveExactly(context.Context) (solvers.ExactSolution, error) {
 	return solvers.ExactSolution{Candidate: solvers.Candidate{Genes: []float64{-1}, Score: solvers.Score{Cost: 7}}, Evaluations: 3}, nil
@@ -43,7 +42,7 @@ func TestDirectTaskIsOneEpoch(t *testing.T) {
 	if err := island.RunDirect(t.Context(), errand{}, l, 2); err != nil {
 		t.Fatal(err)
 	}
-	if o := l.Outcome; o.Epochs != 1 || o.Evaluations != 3 || o.Best.Cost != 7 || plan.TimeShare != 0.25 {
+	if o := l.Outcome; o.Epochs != 1 || o.Evaluations != 3 || o.Best.Cost != 7 {
 		t.Errorf("outcome %v of plan %v", o, plan)
 	}
 }

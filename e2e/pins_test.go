@@ -18,7 +18,7 @@ import (
 )
 
 // pinsFile names an engine, says whether it is released, and then has a line for each job.
-const pinsFile = "testdata/pins.txt"
+const pinsFile = "testdata/engine/pins.txt"
 
 var repin = flag.Bool("pin", false, "rewrite "+pinsFile+", unless this engine is released")
 

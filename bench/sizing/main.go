@@ -18,6 +18,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // bench holds the settings of a run.
@@ -88,7 +90,8 @@ func header(columns ...string) {
 	fmt.Printf("\n| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
 }
 
+// median is the mean of the middle two values, if their number is even.
 func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+	n := float64(len(values))
+	return stat.Quantile((n+1)/(2*n), stat.LinInterp, slices.Sorted(slices.Values(values)), nil)
 }

@@ -20,7 +20,7 @@ const (
 
 func writeCSV(w io.Writer, table kind.Table) error {
 	out := csv.NewWriter(w)
-	for line := range lines(table, plain, inert) {
+	for line := range lines(table, kind.Fixed, inert) {
 		if err := out.Write(line); err != nil {
 			return err
 		}

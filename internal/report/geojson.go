@@ -71,7 +71,7 @@ func appendPosition(text []byte, c kind.Coordinate) []byte {
 func property(cell kind.Cell, decimals int) string {
 	switch {
 	case cell.IsNumber && isFinite(cell.Number):
-		return plain(cell.Number, decimals)
+		return kind.Fixed(cell.Number, decimals)
 	case cell.Text != "":
 		return quoted(cell.Text)
 	default:

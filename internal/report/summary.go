@@ -44,7 +44,7 @@ func (r Report) verdict() []kind.Fact {
 	result := r.Result
 	cost := kind.Fact{Label: "Cost", Text: Cost(result.GetCost())}
 	designed := !r.Description.Costless && (len(r.searches()) > 0 || result.GetCost() != 0 || result.GetProvenOptimal())
-	given := len(r.searches()) == 0 && !result.GetProvenOptimal() // a design that was priced, and not sought
+	given := len(r.searches()) == 0 && !result.GetProvenOptimal() && !r.Description.Chosen // a design that was priced, and not sought
 	met := kind.Fact{Label: "Feasible", Text: "yes, every limit is met"}
 	if caveat := r.Description.Caveat; caveat != "" {
 		met.Text += ", but " + caveat
@@ -71,7 +71,7 @@ func optimality(result *qanatv1.Result) string {
 		return "proven: no feasible design is cheaper"
 	case bound > 0:
 		gap := 100 * (result.GetCost() - bound) / bound
-		return fmt.Sprintf("not proven; %s %% above the lower bound of %s", grouped(gap, 2), Cost(bound))
+		return fmt.Sprintf("not proven; %s %% above the lower bound of %s", kind.Grouped(gap, 2), Cost(bound))
 	}
 	return "not proven; this is the cheapest found"
 }
@@ -187,7 +187,7 @@ func list(items []string) string {
 
 // tableText lays out a table, less the columns that are empty throughout.
 func tableText(table kind.Table) string {
-	full := slices.Collect(lines(table, grouped, printable))
+	full := slices.Collect(lines(table, kind.Grouped, printable))
 	rows := make([][]string, len(full))
 	var numeric []bool
 	for column := range table.Columns {

@@ -2,42 +2,23 @@ package report
 
 import (
 	"math"
-	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
 // Cost writes a cost with thousands separators, and with cents while they matter.
 func Cost(cost float64) string {
 	if math.Abs(cost) >= 10_000 {
-		return grouped(cost, 0)
+		return kind.Grouped(cost, 0)
 	}
-	return grouped(cost, 2)
+	return kind.Grouped(cost, 2)
 }
 
 // Count writes a whole number with thousands separators.
-func Count(n int64) string { return groupDigits(strconv.FormatInt(n, 10)) }
-
-// plain writes a number for programs. Nothing is written as minus zero.
-func plain(x float64, decimals int) string {
-	text := strconv.FormatFloat(x, 'f', decimals, 64)
-	if strings.Trim(text, "-0.") == "" {
-		return strings.TrimPrefix(text, "-")
-	}
-	return text
-}
-
-// grouped writes a number for people.
-func grouped(x float64, decimals int) string { return groupDigits(plain(x, decimals)) }
-
-func groupDigits(number string) string {
-	end := strings.IndexByte(number+".", '.')
-	for at := end - 3; at > 0 && unicode.IsDigit(rune(number[at-1])); at -= 3 {
-		number = number[:at] + "," + number[at:]
-	}
-	return number
-}
+func Count(n int64) string { return kind.Grouped(float64(n), 0) }
 
 // Columns lays out rows in aligned columns, each line after indent. The columns
 // marked in alignRight are set flush right.

@@ -109,7 +109,7 @@ func (b workbook) addTable(table kind.Table) error {
 	cells, styles := make([]excelize.Cell, len(table.Columns)), make([]int, len(table.Columns))
 	for i, column := range table.Columns {
 		cells[i] = textCell(column.Name, b.bold)
-		if styles[i], err = b.file.NewStyle(&excelize.Style{CustomNumFmt: new(plain(0, column.Decimals))}); err != nil {
+		if styles[i], err = b.file.NewStyle(&excelize.Style{CustomNumFmt: new(kind.Fixed(0, column.Decimals))}); err != nil {
 			return err
 		}
 	}
@@ -148,7 +148,7 @@ func (b workbook) stream(name string, widths []int) (*excelize.StreamWriter, err
 // widths fits each column to its longest cell, lest a number be shown as ####.
 func widths(table kind.Table) []int {
 	widths := slices.Repeat([]int{leastWidth}, len(table.Columns))
-	for line := range lines(table, plain, printable) {
+	for line := range lines(table, kind.Fixed, printable) {
 		for i, cell := range line {
 			widths[i] = max(widths[i], min(utf8.RuneCountInString(cell)+2, mostWidth))
 		}
@@ -177,7 +177,7 @@ func textCell(text string, style int) excelize.Cell {
 
 // numberCell holds the number that the CSV file has, so that their sums agree.
 func numberCell(x float64, decimals, style int) excelize.Cell {
-	text := plain(x, decimals)
+	text := kind.Fixed(x, decimals)
 	if rounded, err := strconv.ParseFloat(text, 64); err == nil && isFinite(rounded) {
 		return excelize.Cell{Value: rounded, StyleID: style}
 	}

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/qanat-project/qanat/internal/hydraulics"
 )
 
 // The sizes of units, which are exact (NIST Special Publication 811) but for the feddan.
@@ -11,7 +13,7 @@ const (
 	metresPerFoot   = 0.3048
 	metresPerInch   = 0.0254
 	litresPerGallon = 3.785411784 // US
-	kPaPerMetre     = 9.80665     // of water
+	kPaPerMetre     = hydraulics.WaterWeight / 1000
 	kPaPerPSI       = 6.894757293168361
 	hectaresPerAcre = 0.40468564224
 )

@@ -11,6 +11,7 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats"
+	"github.com/qanat-project/qanat/internal/portable"
 	"github.com/qanat-project/qanat/internal/problems/demand/weather"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
@@ -77,11 +78,7 @@ func summarise(record *weather.Record, percentile *float64) []*qanatv1.MonthEto 
 			continue
 		}
 		slices.Sort(values)
-		var sum float64
-		for _, value := range values {
-			sum += value
-		}
-		m := &qanatv1.MonthEto{Month: int32(month), Rows: int32(len(values)), MeanMmPerDay: sum / float64(len(values)), MaxMmPerDay: values[len(values)-1]}
+		m := &qanatv1.MonthEto{Month: int32(month), Rows: int32(len(values)), MeanMmPerDay: portable.Mean(values), MaxMmPerDay: values[len(values)-1]}
 		if percentile != nil {
 			m.PercentileMmPerDay = new(percentileOf(values, *percentile))
 		}
@@ -97,7 +94,9 @@ func percentileOf(sorted []float64, percentile float64) float64 {
 	return low + float64(share*(high-low))
 }
 
-func designValue(m *qanatv1.MonthEto) float64 { return valueOr(m.PercentileMmPerDay, m.MeanMmPerDay) }
+func designValue(m *qanatv1.MonthEto) float64 {
+	return kind.ValueOr(m.PercentileMmPerDay, m.MeanMmPerDay)
+}
 
 func designMonth(c *qanatv1.Climate, months []*qanatv1.MonthEto, place formats.Place) (*qanatv1.MonthEto, error) {
 	month := slices.MaxFunc(months, func(a, b *qanatv1.MonthEto) int { return cmp.Compare(designValue(a), designValue(b)) })

@@ -9,6 +9,7 @@ import (
 	"github.com/qanat-project/qanat/internal/formats"
 	"github.com/qanat-project/qanat/internal/formats/table"
 	"github.com/qanat-project/qanat/internal/irrigation"
+	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
 const greatestLeaching = 0.8
@@ -99,7 +100,7 @@ func CropOf(own, defaults *qanatv1.Crop, place formats.Place) (irrigation.Crop, 
 	}
 	leaching, err := leachingOf(c, place)
 	return irrigation.Crop{
-		Kc: c.GetKc(), Canopy: valueOr(c.Canopy, 1), Rain: c.GetRainMmPerDay(), CapillaryRise: c.GetCapillaryRiseMmPerDay(),
+		Kc: c.GetKc(), Canopy: kind.ValueOr(c.Canopy, 1), Rain: c.GetRainMmPerDay(), CapillaryRise: c.GetCapillaryRiseMmPerDay(),
 		Leaching: leaching, Efficiency: c.GetEfficiency(), ConveyanceLoss: c.GetConveyanceLoss(),
 	}, err
 }

@@ -186,7 +186,7 @@ func (w *work) sumSets() error {
 
 // reckonSaving waters the same crops by the surface, with all else the same.
 func (w *work) reckonSaving() {
-	saving := &qanatv1.WaterSaving{SurfaceEfficiency: valueOr(w.spec.SurfaceEfficiency, usualSurfaceEfficiency)}
+	saving := &qanatv1.WaterSaving{SurfaceEfficiency: kind.ValueOr(w.spec.SurfaceEfficiency, usualSurfaceEfficiency)}
 	var drawn float64
 	for _, o := range w.outlets {
 		if o.area > 0 {

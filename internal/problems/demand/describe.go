@@ -2,6 +2,7 @@ package demand
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -54,50 +55,42 @@ func EToTables(eto *qanatv1.DesignEto) (tables []kind.Table) {
 }
 
 func outletTable(result *qanatv1.DemandResult) kind.Table {
-	t := kind.Table{Name: "outlets", InSummary: len(result.GetOutlets()) <= mostInSummary, Columns: []kind.Column{
-		{Name: "node"},
-		{Name: "crop"},
-		{Name: "area_ha", Decimals: 2},
-		{Name: "gross_mm_per_day", Decimals: 2},
-		{Name: "volume_m3_per_day", Decimals: 1},
-		{Name: "hours_per_day", Decimals: 2},
-		{Name: "flow_lps", Decimals: 3},
-	}}
-	for _, o := range result.GetOutlets() {
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Text(o.GetNode()), kind.Text(o.GetCrop()), kind.OptionalNumber(o.AreaHa), kind.OptionalNumber(o.GrossMmPerDay),
-			kind.Number(o.GetVolumeM3PerDay()), kind.Number(o.GetHoursPerDay()), kind.Number(o.GetFlowLps()),
-		})
-	}
-	return t
+	type row = *qanatv1.OutletDemand
+	return kind.NewTable("outlets", result.GetOutlets(),
+		kind.TextColumn("node", row.GetNode),
+		kind.TextColumn("crop", row.GetCrop),
+		kind.OptionalColumn("area_ha", 2, func(o row) *float64 { return o.AreaHa }),
+		kind.OptionalColumn("gross_mm_per_day", 2, func(o row) *float64 { return o.GrossMmPerDay }),
+		kind.NumberColumn("volume_m3_per_day", 1, row.GetVolumeM3PerDay),
+		kind.NumberColumn("hours_per_day", 2, row.GetHoursPerDay),
+		kind.NumberColumn("flow_lps", 3, row.GetFlowLps),
+	).Summarised(len(result.GetOutlets()) <= mostInSummary)
 }
 
 func setTable(result *qanatv1.DemandResult) kind.Table {
-	t := kind.Table{Name: "sets", InSummary: len(result.GetSets()) <= mostInSummary, Columns: []kind.Column{
-		{Name: "set"}, {Name: "hours_per_day", Decimals: 2}, {Name: "flow_lps", Decimals: 3}, {Name: "outlets"},
-	}}
-	for _, set := range result.GetSets() {
-		var nodes []string
-		for _, i := range set.GetOutlets() {
-			nodes = append(nodes, result.GetOutlets()[i].GetNode())
-		}
-		t.InSummary = t.InSummary && len(nodes) <= mostNamed
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Text(set.GetName()), kind.Number(set.GetHoursPerDay()), kind.Number(set.GetFlowLps()), kind.Text(strings.Join(nodes, ", ")),
-		})
-	}
-	return t
+	type row = *qanatv1.OutletSet
+	crowded := slices.ContainsFunc(result.GetSets(), func(set row) bool { return len(set.GetOutlets()) > mostNamed })
+	return kind.NewTable("sets", result.GetSets(),
+		kind.TextColumn("set", row.GetName),
+		kind.NumberColumn("hours_per_day", 2, row.GetHoursPerDay),
+		kind.NumberColumn("flow_lps", 3, row.GetFlowLps),
+		kind.TextColumn("outlets", func(set row) string {
+			var nodes []string
+			for _, i := range set.GetOutlets() {
+				nodes = append(nodes, result.GetOutlets()[i].GetNode())
+			}
+			return strings.Join(nodes, ", ")
+		}),
+	).Summarised(len(result.GetSets()) <= mostInSummary && !crowded)
 }
 
 func monthTable(months []*qanatv1.MonthEto) kind.Table {
-	t := kind.Table{Name: "eto", Columns: []kind.Column{
-		{Name: "month"}, {Name: "rows"}, {Name: "mean_mm_per_day", Decimals: 2}, {Name: "max_mm_per_day", Decimals: 2}, {Name: "percentile_mm_per_day", Decimals: 2},
-	}}
-	for _, m := range months {
-		t.Rows = append(t.Rows, []kind.Cell{
-			kind.Text(time.Month(m.GetMonth()).String()), kind.Number(float64(m.GetRows())),
-			kind.Number(m.GetMeanMmPerDay()), kind.Number(m.GetMaxMmPerDay()), kind.OptionalNumber(m.PercentileMmPerDay),
-		})
-	}
-	return t
+	type row = *qanatv1.MonthEto
+	return kind.NewTable("eto", months,
+		kind.TextColumn("month", func(m row) string { return time.Month(m.GetMonth()).String() }),
+		kind.CountColumn("rows", row.GetRows),
+		kind.NumberColumn("mean_mm_per_day", 2, row.GetMeanMmPerDay),
+		kind.NumberColumn("max_mm_per_day", 2, row.GetMaxMmPerDay),
+		kind.OptionalColumn("percentile_mm_per_day", 2, func(m row) *float64 { return m.PercentileMmPerDay }),
+	)
 }

@@ -38,13 +38,6 @@ func (f figure) admits(x float64) bool { return f.least <= x && x <= f.most }
 
 func formatFigure(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 
-func valueOr(value *float64, otherwise float64) float64 {
-	if value == nil {
-		return otherwise
-	}
-	return *value
-}
-
 // oneOf follows the first of some cases in a message.
 func oneOf(count int) string {
 	if count == 1 {

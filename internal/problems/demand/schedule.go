@@ -7,6 +7,7 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats"
+	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
 // schedule finds the sets of outlets that run together, and each outlet's hours.
@@ -139,7 +140,7 @@ func (w *work) fillShifts() (shifts []*qanatv1.OutletSet, err error) {
 
 // timeShifts gives the shifts their hours a day. Those that have none share what the others leave.
 func (w *work) timeShifts(shifts []*qanatv1.OutletSet) error {
-	days := valueOr(w.spec.RotationDays, 1)
+	days := kind.ValueOr(w.spec.RotationDays, 1)
 	var taken float64
 	for i, shift := range w.spec.GetShifts() {
 		if err := checkFigures(w.place.Entry("shifts", i), figure{"hours", shift.Hours, 0.01, 24 * 60, "the shift's hours"}); err != nil {
@@ -149,7 +150,7 @@ func (w *work) timeShifts(shifts []*qanatv1.OutletSet) error {
 		taken += shift.GetHours()
 	}
 	untimed := slices.DeleteFunc(slices.Clone(shifts), func(s *qanatv1.OutletSet) bool { return s.HoursPerDay > 0 })
-	offered := float64(days * valueOr(w.spec.HoursPerDay, 24))
+	offered := float64(days * kind.ValueOr(w.spec.HoursPerDay, 24))
 	if taken > offered*(1+slack) {
 		return w.place.Field("shifts").Errorf("the shifts take %.6g hours one after another, but the rotation has %.6g; shorten them, or raise hours_per_day or rotation_days", taken, offered)
 	}

@@ -12,6 +12,7 @@ import (
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/formats"
+	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
 // Times of day are whole minutes, so that one turn can end just as another starts.
@@ -60,7 +61,7 @@ func (w *work) timetable() ([]*qanatv1.OutletSet, error) {
 			periods, busy = append(periods, set), busy+period.length
 		}
 	}
-	if hours := float64(busy) / minutesPerHour; hours > valueOr(w.spec.HoursPerDay, 24)*(1+slack) {
+	if hours := float64(busy) / minutesPerHour; hours > kind.ValueOr(w.spec.HoursPerDay, 24)*(1+slack) {
 		return nil, w.place.Field("hours_per_day").Errorf("the scheme may run %v hours a day, but the turns fill %.4g; shorten or overlap them, or raise hours_per_day", w.spec.GetHoursPerDay(), hours)
 	}
 	return periods, nil

@@ -31,7 +31,7 @@ type outcome struct {
 
 	depths                      []float64 // mm at the cells
 	uniformity                  float64
-	least, mean, most, heaviest float64 // mm in a period; the last, in an hour
+	least, mean, most, peakRate float64 // mm in a period; the last, in an hour
 	driest                      point
 	dryShare                    float64
 	// critical are the points, off any grid, at which the limits come closest.
@@ -59,12 +59,12 @@ func (c *checker) check(ctx context.Context, d design) (*outcome, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		o.critical = append(o.critical, c.troughs(2, func(p point) float64 { return -o.sprays[i].rate(p) })...)
+		o.critical = append(o.critical, c.localMinima(2, func(p point) float64 { return -o.sprays[i].rate(p) })...)
 	}
 	const dryPatches = 24
-	troughs := c.troughs(dryPatches, func(p point) float64 { return o.depth(p, shares) })
-	o.critical = append(o.critical, troughs...)
-	c.schedule(o, shares, o.depth(troughs[0], shares))
+	localMinima := c.localMinima(dryPatches, func(p point) float64 { return o.depth(p, shares) })
+	o.critical = append(o.critical, localMinima...)
+	c.schedule(o, shares, o.depth(localMinima[0], shares))
 	c.measure(o)
 	return o, ctx.Err()
 }
@@ -78,8 +78,8 @@ func (o *outcome) depth(p point, hours []float64) float64 {
 	return sum
 }
 
-// troughs returns the bottoms of up to count hollows of height, the lowest first.
-func (c *checker) troughs(count int, height func(point) float64) []point {
+// localMinima returns up to count local minima of height, the lowest first.
+func (c *checker) localMinima(count int, height func(point) float64) []point {
 	heights := make([]float64, len(c.points))
 	for i, p := range c.points {
 		heights[i] = height(p)
@@ -160,7 +160,7 @@ func (c *checker) measure(o *outcome) {
 			for _, e := range window {
 				depth += float64(e.hours * rates[e.set])
 			}
-			o.heaviest = max(o.heaviest, depth)
+			o.peakRate = max(o.peakRate, depth)
 		}
 	}
 	o.least, o.most = extremes(depths)

@@ -37,63 +37,69 @@ func Describe(result *qanatv1.HandMoveResult) kind.Description {
 
 func headline(s *qanatv1.HandMoveSchedule) string {
 	return fmt.Sprintf("CU %.1f %% with %s and %s, using %.1f m³",
-		100*s.GetChristiansenUniformity(), count(len(s.GetSets()), "station"), count(len(s.GetHeads()), "head"), s.GetWaterUsedM3())
-}
-
-func numbers(values ...float64) []kind.Cell {
-	cells := make([]kind.Cell, len(values))
-	for i, v := range values {
-		cells[i] = kind.Number(v)
-	}
-	return cells
-}
-
-func columns(decimals int, names ...string) []kind.Column {
-	list := make([]kind.Column, len(names))
-	for i, name := range names {
-		list[i] = kind.Column{Name: name, Decimals: decimals}
-	}
-	return list
+		100*s.GetChristiansenUniformity(), kind.Count(len(s.GetSets()), "station"), kind.Count(len(s.GetHeads()), "head"), s.GetWaterUsedM3())
 }
 
 func tradeOffTable(schedules []*qanatv1.HandMoveSchedule) kind.Table {
-	t := kind.Table{Name: "trade_off", InSummary: true, Columns: slices.Concat(
-		columns(0, "stations", "heads"),
-		columns(1, "cu_percent", "min_mm", "max_mm", "max_mm_per_h", "cycle_h", "used_m3", "lost_m3"),
-	)}
+	type row = *qanatv1.HandMoveSchedule
+	return kind.NewTable("trade_off", schedules,
+		kind.CountColumn("stations", row.GetStationCount),
+		kind.CountColumn("heads", func(s row) int { return len(s.GetHeads()) }),
+		kind.PercentColumn("cu_percent", 1, row.GetChristiansenUniformity),
+		kind.NumberColumn("min_mm", 1, row.GetMinDepthMm),
+		kind.NumberColumn("max_mm", 1, row.GetMaxDepthMm),
+		kind.NumberColumn("max_mm_per_h", 1, row.GetMaxRateMmPerH),
+		kind.NumberColumn("cycle_h", 1, row.GetCycleHours),
+		kind.NumberColumn("used_m3", 1, row.GetWaterUsedM3),
+		kind.NumberColumn("lost_m3", 1, row.GetWaterLostM3),
+	).Summarised(true)
+}
+
+// entry is one of a schedule's heads or sets, with its number from 1.
+type entry[T any] struct {
+	*qanatv1.HandMoveSchedule
+	number int
+	item   T
+}
+
+func entriesOf[T any](schedules []*qanatv1.HandMoveSchedule, items func(*qanatv1.HandMoveSchedule) []T) (entries []entry[T]) {
 	for _, s := range schedules {
-		t.Rows = append(t.Rows, numbers(float64(s.GetStationCount()), float64(len(s.GetHeads())), 100*s.GetChristiansenUniformity(),
-			s.GetMinDepthMm(), s.GetMaxDepthMm(), s.GetMaxRateMmPerH(), s.GetCycleHours(), s.GetWaterUsedM3(), s.GetWaterLostM3()))
+		for i, item := range items(s) {
+			entries = append(entries, entry[T]{s, i + 1, item})
+		}
 	}
-	return t
+	return entries
 }
 
 func headTable(schedules []*qanatv1.HandMoveSchedule) kind.Table {
-	t := kind.Table{Name: "heads", InSummary: len(schedules) == 1, Columns: slices.Concat(
-		columns(0, "stations", "head", "inlet_kpa", "pressure_kpa"), columns(2, "position_m", "throw_m"), columns(4, "flow_lps"), columns(0, "nozzle"),
-	)}
-	for _, s := range schedules {
-		for i, h := range s.GetHeads() {
-			row := numbers(float64(s.GetStationCount()), float64(i+1), s.GetInletPressureKpa(), h.GetPressureKpa(), h.GetPositionM(), h.GetThrowM(), h.GetFlowLps())
-			t.Rows = append(t.Rows, append(row, kind.Text(s.GetNozzle())))
-		}
-	}
-	return t
+	type row = entry[*qanatv1.HandMoveHead]
+	return kind.NewTable("heads", entriesOf(schedules, (*qanatv1.HandMoveSchedule).GetHeads),
+		kind.CountColumn("stations", row.GetStationCount),
+		kind.CountColumn("head", func(r row) int { return r.number }),
+		kind.NumberColumn("inlet_kpa", 0, row.GetInletPressureKpa),
+		kind.NumberColumn("pressure_kpa", 0, func(r row) float64 { return r.item.GetPressureKpa() }),
+		kind.NumberColumn("position_m", 2, func(r row) float64 { return r.item.GetPositionM() }),
+		kind.NumberColumn("throw_m", 2, func(r row) float64 { return r.item.GetThrowM() }),
+		kind.NumberColumn("flow_lps", 4, func(r row) float64 { return r.item.GetFlowLps() }),
+		kind.TextColumn("nozzle", row.GetNozzle),
+	).Summarised(len(schedules) == 1)
 }
 
 func timetable(schedules []*qanatv1.HandMoveSchedule) kind.Table {
-	t := kind.Table{Name: "timetable", InSummary: len(schedules) == 1, Columns: slices.Concat(
-		columns(0, "stations", "station"), columns(2, "inlet_x_m", "inlet_y_m", "end_x_m", "end_y_m"), columns(0, "water_on", "water_off", "set_time"),
-	)}
-	for _, s := range schedules {
-		for i, set := range s.GetSets() {
-			start, minutes := set.GetStartMinute(), set.GetSetMinutes()
-			row := numbers(float64(s.GetStationCount()), float64(i+1), set.GetInlet().GetXM(), set.GetInlet().GetYM(), set.GetEnd().GetXM(), set.GetEnd().GetYM())
-			length := fmt.Sprintf("%d h %02d min", minutes/minutesPerHour, minutes%minutesPerHour)
-			t.Rows = append(t.Rows, append(row, kind.Text(dayAndTime(start)), kind.Text(dayAndTime(start+minutes)), kind.Text(length)))
-		}
-	}
-	return t
+	type row = entry[*qanatv1.HandMoveSet]
+	return kind.NewTable("timetable", entriesOf(schedules, (*qanatv1.HandMoveSchedule).GetSets),
+		kind.CountColumn("stations", row.GetStationCount),
+		kind.CountColumn("station", func(r row) int { return r.number }),
+		kind.NumberColumn("inlet_x_m", 2, func(r row) float64 { return r.item.GetInlet().GetXM() }),
+		kind.NumberColumn("inlet_y_m", 2, func(r row) float64 { return r.item.GetInlet().GetYM() }),
+		kind.NumberColumn("end_x_m", 2, func(r row) float64 { return r.item.GetEnd().GetXM() }),
+		kind.NumberColumn("end_y_m", 2, func(r row) float64 { return r.item.GetEnd().GetYM() }),
+		kind.TextColumn("water_on", func(r row) string { return dayAndTime(r.item.GetStartMinute()) }),
+		kind.TextColumn("water_off", func(r row) string { return dayAndTime(r.item.GetStartMinute() + r.item.GetSetMinutes()) }),
+		kind.TextColumn("set_time", func(r row) string {
+			return fmt.Sprintf("%d h %02d min", r.item.GetSetMinutes()/minutesPerHour, r.item.GetSetMinutes()%minutesPerHour)
+		}),
+	).Summarised(len(schedules) == 1)
 }
 
 func dayAndTime(minute int32) string {
@@ -102,15 +108,10 @@ func dayAndTime(minute int32) string {
 
 // depthTable has a row for each cell, and a column for each schedule.
 func depthTable(result *qanatv1.HandMoveResult) kind.Table {
-	t := kind.Table{Name: "depths", Columns: columns(2, "x_m", "y_m")}
-	for i, x := range result.GetCells().GetXM() {
-		t.Rows = append(t.Rows, numbers(x, result.GetCells().GetYM()[i]))
-	}
+	cells := result.GetCells()
+	columns := []kind.ColumnOf[float64]{kind.ListColumn[float64]("x_m", 2, cells.GetXM()), kind.ListColumn[float64]("y_m", 2, cells.GetYM())}
 	for _, s := range result.GetTradeOff() {
-		t.Columns = append(t.Columns, kind.Column{Name: fmt.Sprintf("stations_%d_mm", s.GetStationCount()), Decimals: 2})
-		for i, depth := range s.GetDepthsMm() {
-			t.Rows[i] = append(t.Rows[i], kind.Number(depth))
-		}
+		columns = append(columns, kind.ListColumn[float64](fmt.Sprintf("stations_%d_mm", s.GetStationCount()), 2, s.GetDepthsMm()))
 	}
-	return t
+	return kind.NewTable("depths", cells.GetXM(), columns...)
 }

@@ -31,13 +31,13 @@ func (s segment) nearest(p point) point {
 
 // meets returns the share of s at which it meets t, unless they miss or are parallel.
 func (s segment) meets(t segment) (share float64, ok bool) {
-	const rounding = 1e-12
+	const tolerance = 1e-12
 	turn, apart := s.span().cross(t.span()), t.from.minus(s.from)
 	if turn == 0 {
 		return 0, false
 	}
 	share, other := apart.cross(t.span())/turn, apart.cross(s.span())/turn
-	return share, min(share, other) >= -rounding && max(share, other) <= 1+rounding
+	return share, min(share, other) >= -tolerance && max(share, other) <= 1+tolerance
 }
 
 // field is a simple polygon.

@@ -81,12 +81,12 @@ func (j *job) Stage(_ context.Context, earlier []kind.Winners) ([]solvers.Proble
 	points := slices.Concat(cells, j.field.edge(side))
 	var searches []solvers.Problem
 	for n := j.fewestStations; n <= j.mostStations; n++ {
-		searches = append(searches, &search{job: j, layout: j.layoutOf(n), stations: n, points: points, cells: len(cells)})
+		searches = append(searches, &search{job: j, encoding: j.encodingOf(n), stations: n, points: points, cells: len(cells)})
 	}
 	return searches, nil
 }
 
-func (j *job) layoutOf(stations int) layout {
+func (j *job) encodingOf(stations int) encoding {
 	switch j.style {
 	case qanatv1.HandMoveLayout_HAND_MOVE_LAYOUT_UNIFORM:
 		return regular{job: j, stations: stations}
@@ -112,7 +112,7 @@ func (j *job) Finish(ctx context.Context, stages []kind.Winners) (*qanatv1.Resul
 	}
 	var outcomes []*outcome
 	for i, winner := range stages[0] {
-		o, err := c.settle(ctx, j.fewestStations+i, winner.Genes)
+		o, err := c.polishAndCheck(ctx, j.fewestStations+i, winner.Genes)
 		if err != nil {
 			return nil, err
 		}
@@ -121,12 +121,12 @@ func (j *job) Finish(ctx context.Context, stages []kind.Winners) (*qanatv1.Resul
 	return j.result(outcomes), nil
 }
 
-// settle polishes a winner and checks it. While the check finds a limit missed
+// polishAndCheck polishes a winner and checks it. While the check finds a limit missed
 // between the points that the polish saw, it shows it those and goes round again.
-func (c *checker) settle(ctx context.Context, stations int, genes []float64) (*outcome, error) {
+func (c *checker) polishAndCheck(ctx context.Context, stations int, genes []float64) (*outcome, error) {
 	const rounds = 8
 	s := &search{
-		job: c.job, layout: c.layoutOf(stations), stations: stations, exact: true,
+		job: c.job, encoding: c.encodingOf(stations), stations: stations, exact: true,
 		points: slices.Concat(c.centres, c.field.edge(c.cell)), cells: len(c.centres),
 	}
 	if !solvers.Fits(genes, s.Variables()) {

@@ -123,7 +123,7 @@ func contestRate() func(r float64) float64 {
 func audit(t *testing.T, spec *qanatv1.HandMove, s *qanatv1.HandMoveSchedule, inField func(x, y float64) bool) {
 	t.Helper()
 	rateAt, drift := contestRate(), spec.GetWindDrift()
-	least, heaviest := math.Inf(1), 0.0
+	least, peakRate := math.Inf(1), 0.0
 	for k := range 201 * 76 {
 		x, y := float64(k%201)*0.4, float64(k/201)*0.4
 		if !inField(x, y) {
@@ -137,12 +137,12 @@ func audit(t *testing.T, spec *qanatv1.HandMove, s *qanatv1.HandMoveSchedule, in
 				rate += rateAt(math.Hypot(x-dx-drift.GetXM(), y-dy-drift.GetYM()))
 			}
 			hours := float64(set.GetSetMinutes()) / 60
-			depth, heaviest = depth+rate*hours, max(heaviest, rate*min(hours, 1))
+			depth, peakRate = depth+rate*hours, max(peakRate, rate*min(hours, 1))
 		}
 		least = min(least, depth)
 	}
-	if least < 19.999 || s.GetMinDepthMm() > least+0.001 || heaviest > spec.GetMaxRateMmPerH()+0.001 {
-		t.Errorf("the least depth is %v mm (reported: %v), and the most in an hour %v", least, s.GetMinDepthMm(), heaviest)
+	if least < 19.999 || s.GetMinDepthMm() > least+0.001 || peakRate > spec.GetMaxRateMmPerH()+0.001 {
+		t.Errorf("the least depth is %v mm (reported: %v), and the most in an hour %v", least, s.GetMinDepthMm(), peakRate)
 	}
 	for i, set := range s.GetSets() {
 		for k := range 101 {
@@ -295,12 +295,12 @@ func TestAWastefulScheduleIsNoted(t *testing.T) {
 func TestAJobThatCannotBeMetNamesTheCause(t *testing.T) {
 	for change, want := range map[string]string{
 		"wind_drift: {y_m: 40}":  "the field is not covered",
-		"min_depth_mm: 400":      "needs 960.0 m³ in a period, but the source gives only 864.0",
+		"min_depth_mm: 400":      "needs 960 m³ in a period, but the source gives only 864",
 		"period_days: 0.3":       "do not fit in the period",
 		"max_rate_mm_per_h: 0.5": "over the 0.5 allowed",
 	} {
 		result := run(t, specOf(t, change, "stations: {min: 2, max: 3}", "cell_m: 2"), 3000)
-		if misses := strings.Join(handmove.Describe(result.GetHandmove()).Misses, "\n"); result.GetFeasible() || !strings.Contains(misses, want) {
+		if misses := strings.Join(handmove.Describe(result.GetHandmove()).Misses, "\n"); result.GetFeasible() || len(result.GetMisses()) == 0 || !strings.Contains(misses, want) {
 			t.Errorf("%s: misses %q, want %q", change, misses, want)
 		}
 	}

@@ -3,16 +3,17 @@ package handmove
 import (
 	"math"
 
+	"github.com/qanat-project/qanat/internal/hydraulics"
 	"github.com/qanat-project/qanat/internal/portable"
 )
 
 const (
-	kPaPerMetre    = 9.80665
+	kPaPerMetre    = hydraulics.WaterWeight / 1000
 	secondsPerHour = 3600
 	// flowExponent is that of Hazen and Williams.
 	flowExponent = 1.852
-	// slack is the share by which rounding may carry a figure past its limit.
-	slack = 1e-9
+	// rounding is the share by which rounding may carry a figure past its limit.
+	rounding = 1e-9
 )
 
 // nozzle gives a head's flow and throw at its pressure in kPa.
@@ -144,9 +145,9 @@ func (l *lateral) march(end, friction float64) {
 
 func (l lateral) lowestPressure() float64 { return l.heads[len(l.heads)-1].pressure }
 
-// starvation returns the share by which the last head lacks the nozzle's least pressure.
-func (l lateral) starvation() float64 {
-	return max(0, 1-slack-l.lowestPressure()/l.nozzle.leastPressure())
+// pressureDeficit returns the share by which the last head lacks the nozzle's least pressure.
+func (l lateral) pressureDeficit() float64 {
+	return max(0, 1-rounding-l.lowestPressure()/l.nozzle.leastPressure())
 }
 
 // spray is a lateral at a station.
@@ -181,8 +182,8 @@ func (s *spray) rate(p point) float64 {
 	return sum
 }
 
-// sketch fills in the rates at many points, quickly and a little roughly.
-func (s *spray) sketch(points []point, rates []float64) {
+// approximateRates fills in the rates at many points, quickly and a little roughly.
+func (s *spray) approximateRates(points []point, rates []float64) {
 	rates = rates[:len(points)]
 	clear(rates)
 	table := &s.profile.bySquare

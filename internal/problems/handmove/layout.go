@@ -29,8 +29,8 @@ type rig struct {
 // A move changes one station, whose index it returns, or else one of these.
 const everything = -1
 
-// layout says what genes mean. The first is always the index of a rig.
-type layout interface {
+// encoding says what genes mean. The first is always the index of a rig.
+type encoding interface {
 	variables() []solvers.Variable
 	// headShares returns rising numbers from 0 to 1, which place the heads along the pipe.
 	headShares(genes []float64, heads int) []float64
@@ -45,7 +45,7 @@ func rigVariable(j *job) solvers.Variable {
 	return solvers.Variable{Kind: solvers.Unordered, Max: float64(len(j.rigs) - 1)}
 }
 
-func nudge(r *solvers.Rand, gene, reach, least, most float64) float64 {
+func perturb(r *solvers.Rand, gene, reach, least, most float64) float64 {
 	return min(max(gene+r.Between(-reach, reach), least), most)
 }
 
@@ -97,7 +97,7 @@ func (regular) start(r *solvers.Rand, genes []float64) {
 
 func (regular) move(r *solvers.Rand, genes []float64, reach float64) int {
 	g := insetGene + r.IntN(2)
-	genes[g] = nudge(r, genes[g], reach, 0, 1)
+	genes[g] = perturb(r, genes[g], reach, 0, 1)
 	return everything
 }
 
@@ -172,7 +172,7 @@ func (l free) move(r *solvers.Rand, genes []float64, reach float64) int {
 	// Moving a head redoes every station, so it is the rarer the more there are.
 	if r.Chance(0.15 / float64(l.stations)) {
 		g := 1 + r.IntN(l.rigs[int(genes[0])].heads)
-		genes[g] = nudge(r, genes[g], reach, 0, 1)
+		genes[g] = perturb(r, genes[g], reach, 0, 1)
 		return everything
 	}
 	i := r.IntN(l.stations)
@@ -181,16 +181,16 @@ func (l free) move(r *solvers.Rand, genes []float64, reach float64) int {
 	mix := 1 + r.IntN(1<<stationGenes-1)
 	stride := float64(reach * l.longestThrow())
 	if mix&(1<<xGene) != 0 {
-		g[xGene] = nudge(r, g[xGene], stride, l.field.low.x, l.field.high.x)
+		g[xGene] = perturb(r, g[xGene], stride, l.field.low.x, l.field.high.x)
 	}
 	if mix&(1<<yGene) != 0 {
-		g[yGene] = nudge(r, g[yGene], stride, l.field.low.y, l.field.high.y)
+		g[yGene] = perturb(r, g[yGene], stride, l.field.low.y, l.field.high.y)
 	}
 	if mix&(1<<angleGene) != 0 {
 		g[angleGene] = turned(g[angleGene], float64(math.Pi*r.Between(-reach, reach)))
 	}
 	if mix&(1<<shareGene) != 0 {
-		g[shareGene] = nudge(r, g[shareGene], float64(reach*g[shareGene]), leastShare, 1)
+		g[shareGene] = perturb(r, g[shareGene], float64(reach*g[shareGene]), leastShare, 1)
 	}
 	return i
 }
@@ -199,7 +199,7 @@ func (l free) move(r *solvers.Rand, genes []float64, reach float64) int {
 func turned(angle, turn float64) float64 { return math.Mod(angle+turn+2*math.Pi, 2*math.Pi) }
 
 // lateralOf returns the lateral that genes describe, its heads kept apart.
-func (j *job) lateralOf(l layout, genes []float64) lateral {
+func (j *job) lateralOf(l encoding, genes []float64) lateral {
 	r := j.rigs[int(genes[0])]
 	positions := l.headShares(genes, r.heads)
 	play := max(0, j.supply.length-float64(float64(r.heads-1)*j.headSpacing))
@@ -209,8 +209,8 @@ func (j *job) lateralOf(l layout, genes []float64) lateral {
 	return j.supply.feed(r.nozzle, positions)
 }
 
-// pushedIn slides a station until both ends of the pipe are in the field, if a few pushes do that.
-func (j *job) pushedIn(s station) station {
+// insideField slides a station until both ends of the pipe are in the field, if a few pushes do that.
+func (j *job) insideField(s station) station {
 	const pushes = 6
 	pipe := s.pipe(j.supply.length)
 	var shift point

@@ -82,7 +82,7 @@ func (r reader) readField() error {
 		corners = corners[:len(corners)-1]
 	}
 	if len(corners) < 3 || len(corners) > cornerLimit {
-		return place.Errorf("the field has %s; give from 3 to %d", count(len(corners), "corner"), cornerLimit)
+		return place.Errorf("the field has %s; give from 3 to %d", kind.Count(len(corners), "corner"), cornerLimit)
 	}
 	r.field = newField(corners)
 	if err := checkSides(r.field.sides, place); err != nil {
@@ -124,7 +124,7 @@ func (r reader) readCells() error {
 		return r.place.Errorf("cells of %v m are too many for this field; raise cell_m to %v", r.cell, math.Ceil(100*math.Sqrt(area/cellLimit))/100)
 	}
 	if r.centres, r.cellSize = r.field.cells(r.cell); len(r.centres) < fewest {
-		return r.place.Errorf("the field holds only %s of %v m; lower cell_m", count(len(r.centres), "cell"), r.cell)
+		return r.place.Errorf("the field holds only %s of %v m; lower cell_m", kind.Count(len(r.centres), "cell"), r.cell)
 	}
 	return nil
 }
@@ -224,7 +224,7 @@ func (r reader) readRigs() error {
 		return err
 	}
 	fewest = max(fewest, 1)
-	room := min(headLimit, 1+int(r.supply.length/r.headSpacing+slack))
+	room := min(headLimit, 1+int(r.supply.length/r.headSpacing+rounding))
 	if fewest > room {
 		return place.Errorf("%d heads do not fit on the pipe %v m apart; lower min, or pipe.min_head_spacing_m", fewest, r.headSpacing)
 	}
@@ -234,10 +234,10 @@ func (r reader) readRigs() error {
 		fed := min(r.supply.flow/n.flow(r.supply.pressureFor(n)), headLimit)
 		top := cmp.Or(most, max(fewest, int(math.Ceil(fed))))
 		if n.fixedFlow > 0 {
-			top = min(top, int(fed+slack))
+			top = min(top, int(fed+rounding))
 		}
 		if top < fewest {
-			unfed = append(unfed, fmt.Sprintf("the source's %v L/s cannot feed %s of nozzle %q at %v L/s each", r.supply.flow, count(fewest, "head"), n.name, n.fixedFlow))
+			unfed = append(unfed, fmt.Sprintf("the source's %v L/s cannot feed %s of nozzle %q at %v L/s each", r.supply.flow, kind.Count(fewest, "head"), n.name, n.fixedFlow))
 			r.notes = append(r.notes, r.place.Notef("%s, so it is not tried", unfed[len(unfed)-1]))
 		}
 		for heads := fewest; heads <= min(top, room); heads++ {
@@ -279,9 +279,9 @@ func (r reader) readPlan() error {
 	case chosen < 0:
 		return place.Errorf("nozzle %q is not among the job's nozzles; name one, such as %q", spec.GetNozzle(), r.nozzles[0].name)
 	case len(positions) == 0 || len(positions) > headLimit:
-		return place.Errorf("head_positions_m lists %s; give from 1 to %d distances from the inlet", count(len(positions), "head"), headLimit)
+		return place.Errorf("head_positions_m lists %s; give from 1 to %d distances from the inlet", kind.Count(len(positions), "head"), headLimit)
 	case len(stations) == 0 || len(stations) > stationLimit:
-		return place.Errorf("the plan has %s; give from 1 to %d", count(len(stations), "station"), stationLimit)
+		return place.Errorf("the plan has %s; give from 1 to %d", kind.Count(len(stations), "station"), stationLimit)
 	}
 	for i, position := range positions {
 		if err := within(place, fmt.Sprintf("head_positions_m[%d]", i), position, 0, r.supply.length); err != nil {

@@ -5,10 +5,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+	"strconv"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
 	"github.com/qanat-project/qanat/internal/irrigation"
+	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
 const litresPerCubicMetre = 1000
@@ -20,13 +21,15 @@ func (j *job) result(outcomes []*outcome) *qanatv1.Result {
 	result.Feasible = slices.ContainsFunc(outcomes, func(o *outcome) bool { return len(j.misses(o)) == 0 })
 	if !result.Feasible {
 		outcomes = []*outcome{slices.MinFunc(outcomes, j.nearer)}
+		result.Misses = j.misses(outcomes[0])
 	}
 	mostEven := math.Inf(-1)
 	for _, o := range outcomes {
 		s := j.scheduleOf(o)
-		if result.Feasible && len(s.Misses) > 0 {
-			cause, _, _ := strings.Cut(s.Misses[0], ";")
-			result.Notes = append(result.Notes, fmt.Sprintf("no schedule was found with %s: in the nearest, %s", count(len(o.sets), "station"), cause))
+		if misses := j.misses(o); result.Feasible && len(misses) > 0 {
+			misses[0].Advice = ""
+			cause := kind.DescribeMiss(misses[0])
+			result.Notes = append(result.Notes, fmt.Sprintf("no schedule was found with %s: in the nearest, %s", kind.Count(len(o.sets), "station"), cause))
 			continue
 		}
 		result.Notes = append(result.Notes, j.waste(o)...)
@@ -39,7 +42,7 @@ func (j *job) result(outcomes []*outcome) *qanatv1.Result {
 // waste notes where a schedule uses much more water than the field is due.
 func (j *job) waste(o *outcome) (notes []string) {
 	const lavish = 4 // times the depth that is due
-	stations := count(len(o.sets), "station")
+	stations := kind.Count(len(o.sets), "station")
 	if o.longer {
 		notes = append(notes, fmt.Sprintf("with %s, a set runs on until someone is there to end it; widen move_hours or set shutoff_timer to save that water", stations))
 	}
@@ -53,53 +56,56 @@ func (j *job) waste(o *outcome) (notes []string) {
 // nearer ranks outcomes that miss a limit.
 func (j *job) nearer(a, b *outcome) int {
 	return cmp.Or(cmp.Compare(a.dryShare, b.dryShare), len(j.misses(a))-len(j.misses(b)),
-		cmp.Compare(min(b.least, j.minDepth), min(a.least, j.minDepth)), cmp.Compare(a.heaviest, b.heaviest))
+		cmp.Compare(min(b.least, j.minDepth), min(a.least, j.minDepth)), cmp.Compare(a.peakRate, b.peakRate))
 }
 
-// misses names each limit that an outcome does not meet, with its remedy.
-func (j *job) misses(o *outcome) []string {
-	var misses []string
-	miss := func(format string, args ...any) { misses = append(misses, fmt.Sprintf(format, args...)) }
-	if o.least < j.minDepth*(1-slack) {
-		misses = append(misses, j.shortfall(o))
+// misses returns each limit that an outcome does not meet, with its remedy.
+func (j *job) misses(o *outcome) (misses []*qanatv1.LimitCheck) {
+	miss := func(check *qanatv1.LimitCheck, advice string) {
+		check.Advice, misses = advice, append(misses, check)
 	}
-	if o.heaviest > j.maxRate*(1+slack) {
-		miss("a point gets %.3f mm in an hour, over the %v allowed; use fewer heads or a smaller nozzle", o.heaviest, j.maxRate)
+	if o.least < j.minDepth*(1-rounding) {
+		miss(j.shortfall(o))
+	}
+	if o.peakRate > j.maxRate*(1+rounding) {
+		miss(kind.AtMost(qanatv1.LimitKind_LIMIT_KIND_MAX_RATE, "", j.maxRate, o.peakRate), "use fewer heads or a smaller nozzle")
 	}
 	if o.cycle > j.calendar.period {
-		miss("the sets, moves and waits take %.2f hours, but the period has %.4g; use fewer or shorter sets, or widen move_hours",
-			float64(o.cycle)/minutesPerHour, float64(j.calendar.period)/minutesPerHour)
+		miss(kind.AtMost(qanatv1.LimitKind_LIMIT_KIND_PERIOD, "", float64(j.calendar.period)/minutesPerHour, float64(o.cycle)/minutesPerHour),
+			"use fewer or shorter sets, or widen move_hours")
 	}
-	if l := o.lateral; l.starvation() > 0 {
-		miss("the last head has %.0f kPa, but nozzle %q needs %.0f; use fewer heads, a wider pipe or a stronger source", l.lowestPressure(), l.nozzle.name, l.nozzle.leastPressure())
+	if l := o.lateral; l.pressureDeficit() > 0 {
+		miss(kind.AtLeast(qanatv1.LimitKind_LIMIT_KIND_MIN_NOZZLE_PRESSURE, l.nozzle.name, l.nozzle.leastPressure(), l.lowestPressure()),
+			"use fewer heads, a wider pipe or a stronger source")
 	}
-	if flow := o.lateral.flow; flow > j.supply.flow*(1+slack) {
-		miss("the heads take %.4g L/s, but the source gives %v; use fewer heads", flow, j.supply.flow)
+	if flow := o.lateral.flow; flow > j.supply.flow*(1+rounding) {
+		miss(kind.AtMost(qanatv1.LimitKind_LIMIT_KIND_SOURCE_FLOW, "", j.supply.flow, flow), "use fewer heads")
 	}
 	for i, pipe := range o.pipes {
 		if outside := j.field.outside(pipe); outside > 0 {
-			miss("%.3g m of the pipe lie outside the field at station %d; move or turn it, use layout: free, or take a shorter pipe", outside, i+1)
+			miss(kind.AtMost(qanatv1.LimitKind_LIMIT_KIND_FIELD_EDGE, strconv.Itoa(i+1), 0, outside), "move or turn it, use layout: free, or take a shorter pipe")
 		}
 	}
 	return misses
 }
 
 // shortfall says why the driest point lacks its due.
-func (j *job) shortfall(o *outcome) string {
+func (j *job) shortfall(o *outcome) (miss *qanatv1.LimitCheck, advice string) {
 	where := fmt.Sprintf("(%.1f, %.1f)", o.driest.x, o.driest.y)
-	gets := fmt.Sprintf("the driest point, %s, gets %.2f mm of the %v asked for", where, math.Floor(o.least*100)/100, j.minDepth)
+	depth := kind.AtLeast(qanatv1.LimitKind_LIMIT_KIND_MIN_DEPTH, where, j.minDepth, o.least)
 	needs, offered := j.minDepth*j.field.area, j.supply.flow*float64(j.calendar.period)*60
 	switch {
 	case needs > offered:
-		return fmt.Sprintf("the field needs %.1f m³ in a period, but the source gives only %.1f; lengthen period_days, or find more flow",
-			needs/litresPerCubicMetre, offered/litresPerCubicMetre)
+		return kind.AtMost(qanatv1.LimitKind_LIMIT_KIND_SOURCE_VOLUME, "", offered/litresPerCubicMetre, needs/litresPerCubicMetre),
+			"lengthen period_days, or find more flow"
 	case o.needed == 0:
-		return fmt.Sprintf("the field is not covered, as no head reaches %s and %.1f %% of the area stays dry; allow more stations or heads, or take a nozzle that throws further than the wind drifts",
-			where, 100*o.dryShare)
+		return kind.AtMost(qanatv1.LimitKind_LIMIT_KIND_DRY_AREA, where, 0, float64(100*o.dryShare)),
+			"allow more stations or heads, or take a nozzle that throws further than the wind drifts"
 	case o.timed:
-		return gets + "; lengthen the sets, or delete set_hours to have them worked out"
+		return depth, "lengthen the sets, or delete set_hours to have them worked out"
 	}
-	return fmt.Sprintf("%s, as the %.1f hours of watering that it needs do not fit in the period with the moves; allow more stations or heads, widen move_hours, or lengthen period_days", gets, o.needed)
+	return depth, fmt.Sprintf("the %.1f hours of watering that it needs do not fit in the period with the moves, "+
+		"so allow more stations or heads, widen move_hours, or lengthen period_days", o.needed)
 }
 
 // setting returns what all schedules share.
@@ -125,8 +131,8 @@ func (j *job) scheduleOf(o *outcome) *qanatv1.HandMoveSchedule {
 	s := &qanatv1.HandMoveSchedule{
 		StationCount: int32(len(o.sets)), ChristiansenUniformity: o.uniformity, LowQuarterUniformity: irrigation.LowQuarter(o.depths),
 		Nozzle: o.lateral.nozzle.name, InletPressureKpa: o.lateral.pressure, FlowLps: o.lateral.flow,
-		CycleHours: float64(o.cycle) / minutesPerHour, Misses: j.misses(o),
-		MinDepthMm: o.least, Driest: o.driest.message(), MeanDepthMm: o.mean, MaxDepthMm: o.most, MaxRateMmPerH: o.heaviest,
+		CycleHours: float64(o.cycle) / minutesPerHour, Misses: kind.DescribeMisses(j.misses(o)),
+		MinDepthMm: o.least, Driest: o.driest.message(), MeanDepthMm: o.mean, MaxDepthMm: o.most, MaxRateMmPerH: o.peakRate,
 		WaterUsedM3: used / litresPerCubicMetre, WaterLostM3: max(0, used-float64(o.mean*j.field.area)) / litresPerCubicMetre,
 	}
 	for _, depth := range o.depths {
@@ -148,11 +154,4 @@ func (j *job) scheduleOf(o *outcome) *qanatv1.HandMoveSchedule {
 func (p point) message() *qanatv1.FieldPoint {
 	tidy := func(x float64) float64 { return cmp.Or(math.Round(x*1e9)/1e9, 0) }
 	return &qanatv1.FieldPoint{XM: tidy(p.x), YM: tidy(p.y)}
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -11,8 +11,8 @@ import (
 
 const (
 	// A schedule's cost is the percentage points by which its CU falls short of 100,
-	// plus waterWeight for each time that it uses the water which the field needs.
-	waterWeight = 0.1
+	// plus costOfWater for each time that it uses the water which the field needs.
+	costOfWater = 0.1
 	// costSteps to a point are all that a search reports. It anneals on the full
 	// figure, but so it ends when the gains are too small to matter in a field.
 	costSteps = 10
@@ -23,7 +23,7 @@ const (
 // search looks for the most even schedule with a given number of stations.
 type search struct {
 	*job
-	layout   layout
+	encoding encoding
 	stations int
 	// points are where depths are taken. Uniformity is that of the first cells of
 	// them; the rest only count for the limits.
@@ -33,7 +33,7 @@ type search struct {
 }
 
 // Variables describes the genes.
-func (s *search) Variables() []solvers.Variable { return s.layout.variables() }
+func (s *search) Variables() []solvers.Variable { return s.encoding.variables() }
 
 // NewEvaluator returns a scorer for DE and GA.
 func (s *search) NewEvaluator() solvers.Evaluator { return s.newWalker() }
@@ -109,14 +109,14 @@ func (w *walker) Genes(dst []float64) { copy(dst, w.genes) }
 // Place goes to genes.
 func (w *walker) Place(genes []float64) int64 {
 	copy(w.genes, genes)
-	return w.redo(everything)
+	return w.update(everything)
 }
 
 // Start goes to a random rig, with its stations spread over the field.
 func (w *walker) Start(r *solvers.Rand) int64 {
 	w.genes[0] = float64(r.IntN(len(w.rigs)))
-	w.layout.start(r, w.genes)
-	return w.redo(everything)
+	w.encoding.start(r, w.genes)
+	return w.update(everything)
 }
 
 // Leap changes the rig, or makes two long moves.
@@ -124,10 +124,10 @@ func (w *walker) Leap(r *solvers.Rand) int64 {
 	if r.Chance(0.5) {
 		w.genes[0] = float64(r.IntN(len(w.rigs)))
 	} else {
-		w.layout.move(r, w.genes, 1)
-		w.layout.move(r, w.genes, 1)
+		w.encoding.move(r, w.genes, 1)
+		w.encoding.move(r, w.genes, 1)
 	}
-	return w.redo(everything)
+	return w.update(everything)
 }
 
 // Step tries a move of any size.
@@ -142,9 +142,9 @@ func (w *walker) Step(r *solvers.Rand, temperature, penalty float64) int64 {
 func (w *walker) try(r *solvers.Rand, reach float64, keep func(old solvers.Score) bool) int64 {
 	copy(w.oldGenes, w.genes)
 	lateral, score := w.lateral, w.score
-	changed := w.layout.move(r, w.genes, reach)
+	changed := w.encoding.move(r, w.genes, reach)
 	w.swap(changed)
-	effort := w.redo(changed)
+	effort := w.update(changed)
 	if !keep(score) {
 		w.swap(changed)
 		copy(w.genes, w.oldGenes)
@@ -163,8 +163,8 @@ func (w *walker) swap(changed int) {
 	}
 }
 
-// redo brings the walker up to date with its genes. For one station, it must follow swap.
-func (w *walker) redo(changed int) (effort int64) {
+// update brings the walker up to date with its genes. For one station, it must follow swap.
+func (w *walker) update(changed int) (effort int64) {
 	if changed != everything {
 		now, old := w.lay(changed), &w.oldFootprints[changed]
 		sum, oldSum, oldRates := w.sum[:len(now.rates)], w.oldSum[:len(now.rates)], old.rates[:len(now.rates)]
@@ -175,7 +175,7 @@ func (w *walker) redo(changed int) (effort int64) {
 		w.score = w.assess()
 		return 1
 	}
-	w.lateral = w.lateralOf(w.layout, w.genes)
+	w.lateral = w.lateralOf(w.encoding, w.genes)
 	clear(w.sum)
 	for i := range w.footprints {
 		f := w.lay(i)
@@ -194,7 +194,7 @@ func addTimes(sum, values []float64, factor float64) {
 // lay works out a station's footprint.
 func (w *walker) lay(i int) *footprint {
 	f := &w.footprints[i]
-	f.station = w.pushedIn(w.layout.station(w.genes, i))
+	f.station = w.insideField(w.encoding.station(w.genes, i))
 	pipe := f.pipe(w.supply.length)
 	f.outside = w.field.outside(pipe)
 	w.spray.place(w.lateral, pipe, w.drift)
@@ -203,7 +203,7 @@ func (w *walker) lay(i int) *footprint {
 			f.rates[p] = w.spray.rate(at)
 		}
 	} else {
-		w.spray.sketch(w.points, f.rates)
+		w.spray.approximateRates(w.points, f.rates)
 	}
 	_, f.peak = extremes(f.rates)
 	return f
@@ -226,7 +226,7 @@ func extremes(values []float64) (least, most float64) {
 // assess scales the set times so that the driest point gets its due, and scores the outcome.
 // Each limit adds to the violation roughly the share by which it is missed.
 func (w *walker) assess() solvers.Score {
-	score := solvers.Score{Violation: w.lateral.starvation()}
+	score := solvers.Score{Violation: w.lateral.pressureDeficit()}
 	var shares, peak float64
 	for i := range w.footprints {
 		f := &w.footprints[i]
@@ -240,14 +240,14 @@ func (w *walker) assess() solvers.Score {
 	switch needed := float64(w.minDepth / least * shares); {
 	case least < dry:
 		score.Violation += 1 + float64(10*dryShare(w.sum))
-	case needed > hours*(1+slack):
+	case needed > hours*(1+rounding):
 		score.Violation += 1 - hours/(needed+float64(w.stations*w.calendar.move)/minutesPerHour)
 	default:
 		var overrun float64
 		depths, hours, overrun = w.timed(w.minDepth / least)
 		score.Violation += overrun
 	}
-	score.Cost = float64(100*(1-irrigation.Christiansen(depths))) + float64(waterWeight*hours*secondsPerHour*w.lateral.flow/(w.minDepth*w.field.area))
+	score.Cost = float64(100*(1-irrigation.Christiansen(depths))) + float64(costOfWater*hours*secondsPerHour*w.lateral.flow/(w.minDepth*w.field.area))
 	return score
 }
 
@@ -290,7 +290,9 @@ func (w *walker) design() design {
 	return d
 }
 
-func wholeMinutes(hours float64) int { return max(1, int(math.Ceil(hours*minutesPerHour*(1-slack/2)))) }
+func wholeMinutes(hours float64) int {
+	return max(1, int(math.Ceil(hours*minutesPerHour*(1-rounding/2))))
+}
 
 func dryShare(rates []float64) float64 {
 	var count int

@@ -124,6 +124,11 @@ func OrdinalColumn[Row any](name string) ColumnOf[Row] {
 	return ColumnOf[Row]{Column: Column{Name: name}, cell: func(index int, _ Row) Cell { return Number(float64(index + 1)) }}
 }
 
+// ListColumn returns a column from a list that has a number for each row.
+func ListColumn[Row any](name string, decimals int, numbers []float64) ColumnOf[Row] {
+	return ColumnOf[Row]{Column: Column{name, decimals}, cell: func(index int, _ Row) Cell { return Number(numbers[index]) }}
+}
+
 // Within turns columns of a part into columns of a row that holds such a part.
 func Within[Row, Part any](part func(Row) Part, columns ...ColumnOf[Part]) (within []ColumnOf[Row]) {
 	for _, c := range columns {

@@ -5,27 +5,39 @@ import (
 	"math"
 	"strconv"
 	"strings"
-
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
+	"unicode"
 )
 
-// Amount writes a large figure with thousands separators, and a small one with cents.
-func Amount(x float64) string {
-	format := "%.2f"
-	if math.Abs(x) >= 10_000 || x == math.Trunc(x) {
-		format = "%.0f"
+// Fixed writes a number for programs. Nothing is written as minus zero.
+func Fixed(x float64, decimals int) string {
+	text := strconv.FormatFloat(x, 'f', decimals, 64)
+	if strings.Trim(text, "-0.") == "" {
+		return strings.TrimPrefix(text, "-")
 	}
-	return message.NewPrinter(language.English).Sprintf(format, x)
+	return text
+}
+
+// Grouped writes a number for people, with thousands separators.
+func Grouped(x float64, decimals int) string {
+	text := Fixed(x, decimals)
+	end := strings.IndexByte(text+".", '.')
+	for at := end - 3; at > 0 && unicode.IsDigit(rune(text[at-1])); at -= 3 {
+		text = text[:at] + "," + text[at:]
+	}
+	return text
+}
+
+// Amount writes a large or whole figure without decimals, and any other with two.
+func Amount(x float64) string {
+	if math.Abs(x) >= 10_000 || x == math.Trunc(x) {
+		return Grouped(x, 0)
+	}
+	return Grouped(x, 2)
 }
 
 // Decimal writes a number to so many decimals at most, which is one or more.
 func Decimal(x float64, decimals int) string {
-	text := strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(x, 'f', decimals, 64), "0"), ".")
-	if text == "-0" {
-		return "0"
-	}
-	return text
+	return strings.TrimSuffix(strings.TrimRight(Fixed(x, decimals), "0"), ".")
 }
 
 // Count writes a number with its noun: "1 pipe", "2 pipes".

@@ -14,7 +14,7 @@ const mostInSummary = 24
 
 // Describe returns a result as people read it.
 func Describe(r *qanatv1.SubunitResult) kind.Description {
-	d := kind.Description{Title: "Drip subunit", Misses: r.GetMisses()}
+	d := kind.Description{Title: "Drip subunit", Misses: r.GetMisses(), Chosen: r.GetDesign() != nil}
 	if len(r.GetOutlets()) == 0 {
 		return d
 	}

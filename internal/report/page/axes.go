@@ -69,7 +69,7 @@ func (r ruler) marks() (marks []float64) {
 }
 
 func (r ruler) text(x float64) string {
-	return number(x, max(0, int(-math.Floor(math.Log10(r.step)+1e-9))))
+	return kind.Grouped(x, max(0, int(-math.Floor(math.Log10(r.step)+1e-9))))
 }
 
 // room returns the width that the ruler's numbers need beside an axis.

@@ -126,7 +126,7 @@ func drawBars(b kind.Bars) *sheet {
 	var keys []key
 	for part, name := range b.Parts {
 		if used[part] {
-			keys = append(keys, key{"bar " + colour(part), areaSample, name + " " + number(b.Rows[0].Values[part], 0)})
+			keys = append(keys, key{"bar " + colour(part), areaSample, name + " " + kind.Grouped(b.Rows[0].Values[part], 0)})
 		}
 	}
 	if len(keys) > 0 {

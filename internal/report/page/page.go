@@ -98,7 +98,7 @@ func worst(misses []string) []string {
 	if len(misses) <= mostMisses {
 		return misses
 	}
-	return append(slices.Clone(misses[:mostMisses]), fmt.Sprintf("and %s more; see result.json", number(float64(len(misses)-mostMisses), 0)))
+	return append(slices.Clone(misses[:mostMisses]), fmt.Sprintf("and %s more; see result.json", kind.Grouped(float64(len(misses)-mostMisses), 0)))
 }
 
 // figure is a kind.Figure, drawn.

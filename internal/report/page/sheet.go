@@ -6,9 +6,6 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
 )
 
 // A sheet spans the page or half of it. Its units are pixels on a wide screen.
@@ -109,15 +106,6 @@ func spread(ramp string, steps, i, n int) string {
 		step = int(math.Round(float64(i*(steps-1)) / float64(n-1)))
 	}
 	return ramp + strconv.Itoa(step)
-}
-
-// number writes x with thousands separators, and never as minus zero.
-func number(x float64, decimals int) string {
-	text := message.NewPrinter(language.English).Sprintf("%."+strconv.Itoa(decimals)+"f", x)
-	if strings.Trim(text, "-0.") == "" {
-		return strings.TrimPrefix(text, "-")
-	}
-	return text
 }
 
 func capital(text string) string {

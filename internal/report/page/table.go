@@ -65,7 +65,7 @@ func layOutTable(t kind.Table) table {
 		out.Header = append(out.Header, cell{heading(column.Name), slices.ContainsFunc(cells, func(c kind.Cell) bool { return c.IsNumber })})
 		for j, c := range cells {
 			if c.IsNumber {
-				c.Text = number(c.Number, min(mostDecimals, column.Decimals))
+				c.Text = kind.Grouped(c.Number, min(mostDecimals, column.Decimals))
 			}
 			out.Rows[j] = append(out.Rows[j], cell{c.Text, c.IsNumber})
 		}

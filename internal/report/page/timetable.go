@@ -59,7 +59,7 @@ func drawTimetable(t kind.Timetable) *sheet {
 		}
 	}
 	if every > 1 {
-		s.Note = fmt.Sprintf("One row in %d of the %s is named; point at a bar for its name.", every, number(rows, 0))
+		s.Note = fmt.Sprintf("One row in %d of the %s is named; point at a bar for its name.", every, kind.Grouped(rows, 0))
 	}
 	s.Legends = []legend{groupLegend(groups)}
 	return s

@@ -87,3 +87,23 @@ func BenchmarkOptionsOfAHectareOfDrip(b *testing.B) {
 		drip().Options()
 	}
 }
+
+func TestStrongerSizesOnOfferDoNotMakeABlockDearer(t *testing.T) {
+	cost := func(classes ...float64) (total float64) {
+		block := drip()
+		block.Area, block.SlopeAlong, block.SlopeAcross, block.Submains = 5000, 0, 0, nil
+		for _, class := range classes {
+			for _, outer := range []float64{32, 40, 50, 63, 75, 90, 110, 125, 160} {
+				wall := outer * class / 1600
+				block.Submains = append(block.Submains, pipe(outer-2*wall, 3+outer*wall/70, class))
+			}
+		}
+		for _, m := range block.Materials(block.Options()[0]) {
+			total += m.Cost()
+		}
+		return total
+	}
+	if some, all := cost(60), cost(60, 100, 160, 250); all > some {
+		t.Errorf("one class costs %.2f, and four cost %.2f", some, all)
+	}
+}

@@ -73,7 +73,7 @@ func readTable(name string, files kind.Files) (entries []entry, notes []string, 
 
 func (e entry) hydrant(spec *qanatv1.OnDemand, file *inp.File) (Hydrant, error) {
 	const rounding = 1e-9
-	flow, area := valueOr(e.FlowLps, spec.GetHydrantFlowLps()), valueOr(e.AreaHa, spec.GetHydrantAreaHa())
+	flow, area := kind.ValueOr(e.FlowLps, spec.GetHydrantFlowLps()), kind.ValueOr(e.AreaHa, spec.GetHydrantAreaHa())
 	node, found := file.NodeIndex(e.GetNode())
 	switch {
 	case !found || file.Network.Nodes[node].Source:
@@ -89,11 +89,4 @@ func (e entry) hydrant(spec *qanatv1.OnDemand, file *inp.File) (Hydrant, error) 
 			e.GetNode(), flow, area, probability*flow)
 	}
 	return Hydrant{Place: e.place, Node: node, Flow: flow * litre, Probability: min(probability, 1)}, nil
-}
-
-func valueOr[T int32 | float64](x *T, fallback T) T {
-	if x == nil {
-		return fallback
-	}
-	return *x
 }

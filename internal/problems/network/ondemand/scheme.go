@@ -41,7 +41,7 @@ type Scheme struct {
 func Read(spec *qanatv1.OnDemand, files kind.Files, file *inp.File, network *hydraulics.Network) (*Scheme, []string, error) {
 	g := topology.NewGraph([]*hydraulics.Network{network})
 	s := &Scheme{
-		Sets: int(valueOr(spec.Sets, defaultSets)), Exported: int(valueOr(spec.ExportedSets, defaultExported)),
+		Sets: int(kind.ValueOr(spec.Sets, defaultSets)), Exported: int(kind.ValueOr(spec.ExportedSets, defaultExported)),
 		seed: spec.GetSeed(), tree: g.Span(g.Sources, nil, g.ByLength),
 	}
 	if chords := s.tree.Chords(); len(chords) > 0 {
@@ -67,8 +67,8 @@ func Read(spec *qanatv1.OnDemand, files kind.Files, file *inp.File, network *hyd
 		return nil, nil, err
 	}
 	s.sumFlows(irrigation.Clement{
-		U:       irrigation.NormalQuantile(min(valueOr(spec.OperationQuality, defaultQuality), 1-1e-6)),
-		MinOpen: int(valueOr(spec.MinOpenHydrants, defaultMinOpen)),
+		U:       irrigation.NormalQuantile(min(kind.ValueOr(spec.OperationQuality, defaultQuality), 1-1e-6)),
+		MinOpen: int(kind.ValueOr(spec.MinOpenHydrants, defaultMinOpen)),
 	})
 	return s, notes, nil
 }

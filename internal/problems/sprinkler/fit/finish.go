@@ -59,16 +59,16 @@ func (m *Model) laws(winners kind.Winners) (laws []law, notes []string) {
 	if len(m.fits) == 0 {
 		return []law{m.spec.GetCoefficients()}, nil
 	}
-	unsettled := 0
+	unconverged := 0
 	for i, r := range m.fits {
 		laws = append(laws, r.law(winners[i].Genes))
-		if !r.settled(winners[i].Genes) {
-			unsettled++
+		if !r.converged(winners[i].Genes) {
+			unconverged++
 		}
 	}
-	if unsettled > 0 {
+	if unconverged > 0 {
 		notes = append(notes, fmt.Sprintf("%d of %d fits stopped short of the least SSE; allow more evaluations, or leave out search and budget",
-			unsettled, len(m.fits)))
+			unconverged, len(m.fits)))
 	}
 	return laws, notes
 }

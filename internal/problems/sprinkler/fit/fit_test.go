@@ -224,3 +224,11 @@ func TestBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestBothFormsOfATargetAgree(t *testing.T) {
+	fraction := fitGorgan(t, paper+", recommend: {min_christiansen_uniformity: 0.85}", 0).Recommendation
+	percent := fitGorgan(t, paper+", recommend: {target_cu_percent: 85}", 0).Recommendation
+	if fraction.String() != percent.String() || fraction.GetMinChristiansenUniformity() != 0.85 || fraction.ChristiansenUniformity < 0.85 {
+		t.Errorf("got %v and %v", fraction, percent)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
 	"google.golang.org/protobuf/proto"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
@@ -65,7 +66,8 @@ func dependence(term int) error {
 		factorName(term-1))
 }
 
-// nextAxis returns what the axes so far leave of a term, if anything (modified Gram-Schmidt).
+// nextAxis returns what the axes so far leave of a term, if anything (modified
+// Gram-Schmidt). The axes steer the search, so gonum's QR, whose bits vary, will not do.
 func (r *regression) nextAxis(term int) (next axis, independent bool) {
 	const least = 1e-6 // root mean square that is more than rounding
 	n := float64(len(r.trials))
@@ -151,20 +153,22 @@ func (r *regression) law(genes []float64) law {
 	return k
 }
 
-// settled reports whether genes are at the least SSE: whether a Gauss-Newton
-// step along each axis would gain next to nothing.
-func (r *regression) settled(genes []float64) bool {
+// converged reports whether genes are at the least SSE: whether a Gauss-Newton step
+// would gain next to nothing. With the errors e and their Jacobian J, that step s is
+// the least-squares solution of J·s = e, and it gains |J·s|². The last bits of this
+// differ between processors, so it decides only a note.
+func (r *regression) converged(genes []float64) bool {
 	const relative, absolute = 1e-4, 1e-9
-	var gain float64
-	for _, a := range r.axes {
-		var slope, curvature float64
-		for i, t := range r.trials {
-			fitted := r.fitted(genes, i)
-			change := float64(fitted * a.values[i])
-			slope += float64(change * (fitted - t.cu))
-			curvature += float64(change * change)
-		}
-		gain += slope * slope / curvature
+	jacobian, misses := mat.NewDense(len(r.trials), len(r.axes), nil), mat.NewVecDense(len(r.trials), nil)
+	for i, t := range r.trials {
+		fitted := r.fitted(genes, i)
+		misses.SetVec(i, fitted-t.cu)
+		jacobian.SetRow(i, each(r.axes, func(a axis) float64 { return fitted * a.values[i] }))
 	}
-	return gain <= float64(relative*r.Evaluate(genes, solvers.Worst()).Cost)+absolute
+	var step, change mat.VecDense
+	if err := step.SolveVec(jacobian, misses); err != nil {
+		return false
+	}
+	change.MulVec(jacobian, &step)
+	return mat.Dot(&change, &change) <= float64(relative*mat.Dot(misses, misses))+absolute
 }

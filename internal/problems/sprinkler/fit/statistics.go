@@ -2,8 +2,12 @@ package fit
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/portable"
 )
 
 // The names of the parts of the trials.
@@ -14,33 +18,28 @@ const (
 	crossValidationPart = "cross-validation"
 )
 
-// statistics compares the CU that predict gives for each trial with what was measured.
+// statistics compares the CU that predict gives for each trial, P, with what was measured, O:
+//
+//	R²           = 1 − Σ(P − O)² / Σ(O − Ō)²
+//	Willmott's d = 1 − Σ(P − O)² / Σ(|P − Ō| + |O − Ō|)²
+//
+// It uses only those of gonum's functions that give the same bits on every processor.
 func statistics(part string, trials []trial, predict func(trial) float64) *qanatv1.FitStatistics {
 	n := float64(len(trials))
-	var mean float64
-	for _, t := range trials {
-		mean += t.cu
+	measured, predicted := each(trials, func(t trial) float64 { return t.cu }), each(trials, predict)
+	misses := floats.SubTo(make([]float64, len(trials)), predicted, measured)
+	shares := floats.DivTo(make([]float64, len(trials)), misses, measured)
+	mean, squaredError := portable.Mean(measured), meanSquare(misses)
+	s := &qanatv1.FitStatistics{
+		Part: part, Count: int32(len(trials)),
+		Sse: n * squaredError, Rmse: math.Sqrt(squaredError), Mae: floats.Norm(misses, 1) / n, Bias: portable.Mean(misses),
+		MeanPercentageError:         100 * portable.Mean(shares),
+		MeanAbsolutePercentageError: 100 * floats.Norm(shares, 1) / n,
+		MaxAbsolutePercentageError:  100 * floats.Norm(shares, math.Inf(1)),
 	}
-	mean /= n
-
-	s := &qanatv1.FitStatistics{Part: part, Count: int32(len(trials))}
-	var variation, potential float64 // the denominators of R² and of d
-	for _, t := range trials {
-		predicted := predict(t)
-		miss := predicted - t.cu
-		percent := 100 * miss / t.cu
-		s.Sse += square(miss)
-		s.Mae += math.Abs(miss) / n
-		s.Bias += miss / n
-		s.MeanPercentageError += percent / n
-		s.MeanAbsolutePercentageError += math.Abs(percent) / n
-		s.MaxAbsolutePercentageError = max(s.MaxAbsolutePercentageError, math.Abs(percent))
-		variation += square(t.cu - mean)
-		potential += square(math.Abs(predicted-mean) + math.Abs(t.cu-mean))
-	}
-	s.Rmse = math.Sqrt(s.Sse / n)
-	if cu := cuSpan(trials); cu.low < cu.high {
-		s.RSquared, s.WillmottD = new(1-s.Sse/variation), new(1-s.Sse/potential)
+	if floats.Min(measured) < floats.Max(measured) {
+		potential := each(trials, func(t trial) float64 { return math.Abs(predict(t)-mean) + math.Abs(t.cu-mean) })
+		s.RSquared, s.WillmottD = new(1-squaredError/variance(measured)), new(1-squaredError/meanSquare(potential))
 	}
 	return s
 }
@@ -49,4 +48,21 @@ func (k law) statistics(part string, trials []trial) *qanatv1.FitStatistics {
 	return statistics(part, trials, func(t trial) float64 { return k.cu(t.setup) })
 }
 
-func square(x float64) float64 { return float64(x * x) }
+func each[T any](items []T, figure func(T) float64) []float64 {
+	figures := make([]float64, len(items))
+	for i, item := range items {
+		figures[i] = figure(item)
+	}
+	return figures
+}
+
+func meanSquare(x []float64) float64 {
+	return portable.Mean(floats.MulTo(make([]float64, len(x)), x, x))
+}
+
+// variance is that of the values themselves, and not of a population that they sample.
+func variance(x []float64) float64 {
+	deviations := slices.Clone(x)
+	floats.AddConst(-portable.Mean(x), deviations)
+	return meanSquare(deviations)
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	qanatv1 "github.com/qanat-project/qanat/gen/qanat/v1"
+	"github.com/qanat-project/qanat/internal/portable"
 	"github.com/qanat-project/qanat/internal/problems/kind"
 )
 
@@ -77,22 +78,16 @@ func (c controls) point(r *regression, runs kind.Winners) *qanatv1.SweepPoint {
 	p := &qanatv1.SweepPoint{F: c.f, Cr: c.cr, Population: c.population, Generations: c.generations}
 	count, trials := float64(len(runs)), float64(len(r.trials))
 	for _, run := range runs {
-		sse := r.law(run.Genes).statistics(trainingPart, r.trials).GetSse()
-		p.RunSse = append(p.RunSse, sse)
-		p.MeanSse += sse / count
-		p.MeanRmse += math.Sqrt(sse/trials) / count
-		p.MeanRootSseOverN += math.Sqrt(sse) / trials / count
+		p.RunSse = append(p.RunSse, r.law(run.Genes).statistics(trainingPart, r.trials).GetSse())
 		if run.Stop != qanatv1.StopReason_STOP_REASON_COMPLETED {
 			p.RunsCutShort++
 		}
 	}
-	p.BestSse, p.WorstSse = slices.Min(p.RunSse), slices.Max(p.RunSse)
+	meanRoot := portable.Mean(each(p.RunSse, math.Sqrt))
+	p.BestSse, p.MeanSse, p.WorstSse = slices.Min(p.RunSse), portable.Mean(p.RunSse), slices.Max(p.RunSse)
+	p.MeanRmse, p.MeanRootSseOverN = meanRoot/math.Sqrt(trials), meanRoot/trials
 	if len(runs) > 1 {
-		var variation float64
-		for _, sse := range p.RunSse {
-			variation += square(sse - p.MeanSse)
-		}
-		p.SseDeviation = new(math.Sqrt(variation / (count - 1)))
+		p.SseDeviation = new(math.Sqrt(variance(p.RunSse) * count / (count - 1)))
 	}
 	return p
 }

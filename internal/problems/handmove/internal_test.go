@@ -63,7 +63,7 @@ func TestMovesScoreAsAFreshStartDoes(t *testing.T) {
 	}
 	j.calendar.setHours([]stretch{{360, 480}})
 	cells, _ := j.field.cells(3)
-	s := &search{job: j, layout: free{j, 3}, stations: 3, points: cells, cells: len(cells)}
+	s := &search{job: j, encoding: free{j, 3}, stations: 3, points: cells, cells: len(cells)}
 	w, fresh, r := s.newWalker(), s.newWalker(), solvers.NewRand(1)
 	w.Start(r)
 	for step := range 2000 {

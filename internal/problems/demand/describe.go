@@ -40,14 +40,13 @@ func EToTables(eto *qanatv1.DesignEto) (tables []kind.Table) {
 	if len(eto.GetMonths()) > 0 {
 		tables = append(tables, monthTable(eto.GetMonths()))
 	}
-	daily := kind.Table{Name: "eto_daily", Columns: []kind.Column{
-		{Name: "date"}, {Name: "eto_mm_per_day", Decimals: 2}, {Name: "published_mm_per_day", Decimals: 2}, {Name: "estimated"},
-	}}
-	for _, row := range eto.GetRows() {
-		daily.Rows = append(daily.Rows, []kind.Cell{
-			kind.Text(row.GetDate()), kind.Number(row.GetMmPerDay()), kind.OptionalNumber(row.PublishedMmPerDay), kind.Text(strings.Join(row.GetEstimated(), ", ")),
-		})
-	}
+	type row = *qanatv1.RowEto
+	daily := kind.NewTable("eto_daily", eto.GetRows(),
+		kind.TextColumn("date", row.GetDate),
+		kind.NumberColumn("eto_mm_per_day", 2, row.GetMmPerDay),
+		kind.OptionalColumn("published_mm_per_day", 2, func(r row) *float64 { return r.PublishedMmPerDay }),
+		kind.TextColumn("estimated", func(r row) string { return strings.Join(r.GetEstimated(), ", ") }),
+	)
 	if len(daily.Rows) > 0 {
 		tables = append(tables, daily)
 	}

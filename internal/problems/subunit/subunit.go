@@ -86,7 +86,7 @@ func (m *model) analyse(ctx context.Context) (solution subunit.Solution, flowErr
 		solution, err = solver.AtLeastHead(0, m.duty.Limits)
 	default:
 		solution, err = solver.AtMeanFlow(m.duty.Flow)
-		if most := m.duty.Limits.MaxInletHead; err != nil || solution.InletHead > most {
+		if most := m.duty.MaxInletHead; err != nil || solution.InletHead > most {
 			solution, err = solver.AtInletHead(most)
 		}
 	}

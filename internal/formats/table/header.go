@@ -339,7 +339,7 @@ func (x lexicon) checkAbsent(t *Table, header line) (faults []error) {
 		case c.among(t.columns) >= 0, c.Spare:
 		case i >= 0:
 			if !t.Named(c) || c.Required {
-				faults = append(faults, header.Errorf("column %q is not understood; head it %s and give %s in it, or say that it is so with columns: {%v} (--columns)%s",
+				faults = append(faults, header.Errorf("column %q is not understood; head it %s and give %s in it, or, only if it is in that unit already, say so with columns: {%v} (--columns)%s",
 					unknown[i], c.Name, c.Holds, Naming{c.Name, unknown[i]}, c.waiver()))
 			}
 			unknown = slices.Delete(unknown, i, i+1)

@@ -72,7 +72,11 @@ func networkFacts(r *qanatv1.NetworkResult) []kind.Fact {
 	}
 	var facts []kind.Fact
 	if len(pressures) > 0 {
-		facts = append(facts, kind.Fact{Label: "Pressures", Text: fmt.Sprintf("%s to %s m", figure(slices.Min(pressures)), figure(slices.Max(pressures)))})
+		text := fmt.Sprintf("%s to %s m", figure(slices.Min(pressures)), figure(slices.Max(pressures)))
+		if len(r.GetPeriods()) > 0 {
+			text += " in the worst periods; they may be higher in others"
+		}
+		facts = append(facts, kind.Fact{Label: "Pressures", Text: text})
 	}
 	facts = append(facts, kind.Fact{Label: "Network", Text: fmt.Sprintf("%s, %s, %s; %s",
 		kind.Count(len(r.GetNodes())-sources, "junction"), kind.Count(sources, "source"), countLinks(r.GetLinks()), describeDemand(r, drawn))})

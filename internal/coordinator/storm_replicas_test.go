@@ -38,7 +38,7 @@ type stormTerm struct {
 	leader    *replica
 	scheduler *scheduler
 
-	mu        sync.Mutex // for goroutines that one step wakes together
+	mu        sync.Mutex // for goroutines that one step wakes together, or that a timer starts
 	proposals []*proposal
 	over      bool
 }
@@ -74,6 +74,8 @@ func (t *stormTerm) commit(command *storev1.Command) (jobs.Change, error) {
 
 // pending returns the proposals that are applied or not, in an order of their own.
 func (t *stormTerm) pending(applied bool) []*proposal {
+	t.mu.Lock()
+	defer t.mu.Unlock()
 	pending := slices.DeleteFunc(slices.Clone(t.proposals), func(p *proposal) bool { return p.applied != applied })
 	slices.SortStableFunc(pending, func(a, b *proposal) int { return bytes.Compare(a.key, b.key) })
 	return pending
@@ -116,7 +118,9 @@ func (s *storm) applyProposal() bool {
 func (s *storm) answerProposal() bool {
 	p, ok := pick(s, s.term.pending(true))
 	if ok {
+		s.term.mu.Lock()
 		s.term.proposals = slices.DeleteFunc(s.term.proposals, func(other *proposal) bool { return other == p })
+		s.term.mu.Unlock()
 		close(p.answered)
 	}
 	return ok

@@ -151,7 +151,7 @@ func (s *storm) calm() {
 		for range 100 {
 			s.step(moves)
 		}
-		if len(s.term.proposals) == 0 && s.settled() {
+		if len(s.term.pending(false))+len(s.term.pending(true)) == 0 && s.settled() {
 			break
 		}
 	}
